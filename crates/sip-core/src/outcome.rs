@@ -1,0 +1,155 @@
+//! What a run reports, on the way and at the end.
+
+use crate::{Attained, Cut, Guarantee, Proven};
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The point is proven feasible and the bounds are within the tolerance.
+    Optimal,
+    /// The point's proven violation is within `feas_tol`, and its objective is within the tolerance
+    /// of the lower bound, or below it.
+    NearlyFeasible,
+    /// A local search sees nothing more to do.
+    Converged,
+    /// No point is feasible.
+    Infeasible,
+    /// The time ran out.
+    TimeLimit,
+    /// The iterations ran out.
+    IterationLimit,
+    /// The search reached its memory budget.
+    MemoryLimit,
+    /// The caller asked to stop.
+    Interrupted,
+    /// No progress is possible; the warnings say why.
+    Stalled,
+}
+
+impl Status {
+    /// The name used in results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::NearlyFeasible => "nearly_feasible",
+            Self::Converged => "converged",
+            Self::Infeasible => "infeasible",
+            Self::TimeLimit => "time_limit",
+            Self::IterationLimit => "iteration_limit",
+            Self::MemoryLimit => "memory_limit",
+            Self::Interrupted => "interrupted",
+            Self::Stalled => "stalled",
+        }
+    }
+}
+
+/// How many spans of each name a run opened.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Calls {
+    /// Finite problems solved for a bound.
+    pub lower_bound: usize,
+    /// Finite problems solved for a point.
+    pub upper_bound: usize,
+    /// Oracle calls.
+    pub llp: usize,
+}
+
+/// What is known about one constraint at one x.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The worst index point found and g there, which is +∞ where g has no value.
+    pub worst: Option<(Vec<f64>, Attained)>,
+    /// An upper bound on g over the whole index set.
+    pub bound: Option<Proven>,
+    /// Whether the violation at `worst` is beyond doubt.
+    pub is_violated: bool,
+}
+
+impl Finding {
+    /// g at the worst point; −∞ if none was found.
+    pub fn value(&self) -> f64 {
+        self.worst.as_ref().map_or(f64::NEG_INFINITY, |(_, value)| value.0)
+    }
+
+    /// Whether g is proven to stay within `threshold`.
+    pub fn holds_within(&self, threshold: f64) -> bool {
+        self.bound.is_some_and(|bound| bound.value() <= threshold)
+    }
+}
+
+/// The state after one iteration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Counts from 1; 0 before the first has ended.
+    pub iteration: usize,
+    /// The optimum is at least this.
+    pub lower_bound: f64,
+    /// The optimum is at most this.
+    pub upper_bound: f64,
+    /// What the bounds rest on.
+    pub guarantee: Guarantee,
+    /// The number of stored index points.
+    pub points: usize,
+    /// The nodes of all searches so far.
+    pub nodes: u64,
+    /// The calls so far.
+    pub calls: Calls,
+}
+
+/// Follows a run.
+pub trait Observer {
+    /// Called after each iteration, with the point that attains the upper bound.
+    fn iteration(&mut self, progress: &Progress, incumbent: Option<&[f64]>);
+}
+
+impl<F: FnMut(&Progress, Option<&[f64]>)> Observer for F {
+    fn iteration(&mut self, progress: &Progress, incumbent: Option<&[f64]>) {
+        self(progress, incumbent);
+    }
+}
+
+/// The result of a run. The bounds hold whatever the status is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Why it ended.
+    pub status: Status,
+    /// What the result rests on.
+    pub guarantee: Guarantee,
+    /// The optimum is at least this.
+    pub lower_bound: f64,
+    /// The objective at `x` is at most this; +∞ unless `x` is proven feasible.
+    pub upper_bound: f64,
+    /// The best proven-feasible point, or else the best candidate.
+    pub x: Option<Vec<f64>>,
+    /// One for each constraint, at `x`.
+    pub findings: Vec<Finding>,
+    /// One for each iteration.
+    pub history: Vec<Progress>,
+    /// The stored points.
+    pub cuts: Vec<Cut>,
+    /// For an infeasible problem, stored points that together rule out every x.
+    pub culprits: Vec<Cut>,
+    /// How often each kind of subproblem was solved.
+    pub calls: Calls,
+    /// The nodes of all searches.
+    pub nodes: u64,
+    /// What the user should hear about.
+    pub warnings: Vec<String>,
+}
+
+/// The result of checking one point.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// One for each constraint.
+    pub findings: Vec<Finding>,
+    /// How often an oracle was asked.
+    pub calls: Calls,
+    /// What the user should hear about.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,197 @@
+//! The problem, as the loops and the solvers see it.
+
+/// A decision variable or an index.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// For messages.
+    pub name: String,
+    /// The least value. Only a variable that stands for the objective may lack finite bounds.
+    pub lower: f64,
+    /// The greatest value.
+    pub upper: f64,
+    /// Whether it takes whole numbers only.
+    pub integer: bool,
+}
+
+impl Variable {
+    /// A continuous variable.
+    pub fn new(name: impl Into<String>, lower: f64, upper: f64) -> Self {
+        Self { name: name.into(), lower, upper, integer: false }
+    }
+
+    /// The allowed value nearest to `value`.
+    pub fn nearest(&self, value: f64) -> f64 {
+        let value = if self.integer { value.round() } else { value };
+        // Adding zero turns −0 into 0, which reads better in a result.
+        value.max(self.lower.max(f64::MIN)).min(self.upper.min(f64::MAX)) + 0.0
+    }
+
+    /// The value this fraction of the way between the bounds; near zero if one is infinite.
+    pub fn at_fraction(&self, fraction: f64) -> f64 {
+        let value = (1.0 - fraction) * self.lower + fraction * self.upper;
+        self.nearest(if value.is_finite() { value } else { 0.0 })
+    }
+
+    /// The size of a large move away from `value`; zero if the variable cannot move continuously.
+    pub fn scale(&self, value: f64) -> f64 {
+        if self.integer { 0.0 } else { (self.upper - self.lower).min(value.abs().max(1.0)) }
+    }
+}
+
+/// Describes one constraint g(x, y) ≤ 0 for all y.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// For messages.
+    pub name: String,
+    /// The box of y; empty for an ordinary constraint.
+    pub indices: Vec<Variable>,
+    /// The most slack that any point can have: finite for one side of an equality.
+    pub max_slack: f64,
+    /// Whether it keeps a function within its domain, so that no tolerance excuses a violation.
+    pub is_domain: bool,
+}
+
+impl Constraint {
+    /// A constraint over the box of `indices`.
+    pub fn new(name: impl Into<String>, indices: Vec<Variable>) -> Self {
+        Self { name: name.into(), indices, max_slack: f64::INFINITY, is_domain: false }
+    }
+
+    /// Whether `y` has the right length and lies in the box.
+    pub fn box_contains(&self, y: &[f64]) -> bool {
+        y.len() == self.indices.len()
+            && self.indices.iter().zip(y).all(|(i, y)| i.lower <= *y && *y <= i.upper)
+    }
+}
+
+/// Certified bounds on a function's value. Both are +∞ where it provably has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Enclosure {
+    /// The value is at least this.
+    pub lower: f64,
+    /// The value is at most this.
+    pub upper: f64,
+}
+
+/// A function of one vector, with whatever scratch space it needs.
+pub trait Function {
+    /// The value; NaN where there is none.
+    fn value(&mut self, at: &[f64]) -> f64;
+
+    /// Writes the gradient and returns the value.
+    fn gradient(&mut self, at: &[f64], gradient: &mut [f64]) -> f64;
+}
+
+/// The lower-level program at one x: maximise over y the least of `branches`, where every one of
+/// `conditions` is at most zero.
+#[non_exhaustive]
+pub struct LowerLevel<'a> {
+    /// At least one function of y.
+    pub branches: Vec<Box<dyn Function + 'a>>,
+    /// Functions of y that shape the index set.
+    pub conditions: Vec<Box<dyn Function + 'a>>,
+}
+
+impl<'a> LowerLevel<'a> {
+    /// From its parts.
+    pub fn new(branches: Vec<Box<dyn Function + 'a>>, conditions: Vec<Box<dyn Function + 'a>>) -> Self {
+        Self { branches, conditions }
+    }
+
+    /// The least branch at `y`, whatever the conditions say. Undefined counts as +∞.
+    pub fn value(&mut self, y: &[f64]) -> f64 {
+        self.branches.iter_mut().map(|branch| branch.value(y)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether `y` meets the conditions, in floating point.
+    pub fn admits(&mut self, y: &[f64]) -> bool {
+        self.conditions.iter_mut().all(|condition| condition.value(y) <= 0.0)
+    }
+}
+
+/// Minimise the objective subject to every constraint. Only values are required: the other methods
+/// default to finite differences and to having no certified arithmetic.
+pub trait Problem {
+    /// The decision variables x.
+    fn variables(&self) -> &[Variable];
+
+    /// The constraints, which other methods name by position.
+    fn constraints(&self) -> &[Constraint];
+
+    /// f(x).
+    fn objective(&self, x: &[f64]) -> f64;
+
+    /// g(x, y); NaN where it has no value, which counts as a violation.
+    fn value(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64;
+
+    /// Whether `y` is certainly in the constraint's index set at `x`. If the answer depends on `x`,
+    /// the problem can be checked but not solved.
+    fn contains(&self, constraint: usize, _x: &[f64], y: &[f64]) -> bool {
+        self.constraints()[constraint].box_contains(y)
+    }
+
+    /// Certified bounds on f(x).
+    fn enclose_objective(&self, _x: &[f64]) -> Option<Enclosure> {
+        None
+    }
+
+    /// Certified bounds on g(x, y) over the box of y from `lower` to `upper`.
+    fn enclose(&self, _constraint: usize, _x: &[f64], _lower: &[f64], _upper: &[f64]) -> Option<Enclosure> {
+        None
+    }
+
+    /// f as a function of x.
+    fn objective_function(&self) -> Box<dyn Function + '_> {
+        Box::new(Differenced::new(self.variables(), |x: &[f64]| self.objective(x)))
+    }
+
+    /// g as a function of x, at a fixed `y`.
+    fn at_index(&self, constraint: usize, y: &[f64]) -> Box<dyn Function + '_> {
+        let y = y.to_vec();
+        Box::new(Differenced::new(self.variables(), move |x: &[f64]| self.value(constraint, x, &y)))
+    }
+
+    /// g as a function of y, at a fixed `x`.
+    fn lower_level(&self, constraint: usize, x: &[f64]) -> LowerLevel<'_> {
+        let x = x.to_vec();
+        let indices = &self.constraints()[constraint].indices;
+        let g = Differenced::new(indices, move |y: &[f64]| self.value(constraint, &x, y));
+        LowerLevel::new(vec![Box::new(g)], Vec::new())
+    }
+}
+
+/// Central differences that never leave the box, since a simulation may not run outside it.
+struct Differenced<'a, F> {
+    bounds: &'a [Variable],
+    function: F,
+    probe: Vec<f64>,
+}
+
+impl<'a, F> Differenced<'a, F> {
+    fn new(bounds: &'a [Variable], function: F) -> Self {
+        Self { bounds, function, probe: Vec::new() }
+    }
+}
+
+impl<F: Fn(&[f64]) -> f64> Function for Differenced<'_, F> {
+    fn value(&mut self, at: &[f64]) -> f64 {
+        (self.function)(at)
+    }
+
+    fn gradient(&mut self, at: &[f64], gradient: &mut [f64]) -> f64 {
+        at.clone_into(&mut self.probe);
+        for (j, (bounds, slope)) in self.bounds.iter().zip(gradient).enumerate() {
+            let step = f64::EPSILON.cbrt() * bounds.scale(at[j]);
+            let (left, right) = ((at[j] - step).max(bounds.lower), (at[j] + step).min(bounds.upper));
+            let mut value_at = |position: f64| {
+                self.probe[j] = position;
+                (self.function)(&self.probe)
+            };
+            *slope = if left < right { (value_at(right) - value_at(left)) / (right - left) } else { 0.0 };
+            self.probe[j] = at[j];
+        }
+        (self.function)(at)
+    }
+}

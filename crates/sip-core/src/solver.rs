@@ -1,0 +1,113 @@
+//! Puts a problem, finite solvers and oracles together.
+
+use crate::run::{Oracles, Run};
+use crate::{Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Settings, Stop, Verdict};
+
+/// The nodes that checking a point may spend on locating a worst case whose sign is settled.
+const CHECK_EFFORT: u64 = 200_000;
+
+/// A problem with the parts that will solve it. See the crate's example.
+#[must_use]
+pub struct Solver<'a> {
+    pub(crate) problem: &'a dyn Problem,
+    pub(crate) finite: Box<dyn FiniteSolver + 'a>,
+    pub(crate) local: Option<Box<dyn FiniteSolver + 'a>>,
+    pub(crate) cheap: Option<Box<dyn Oracle + 'a>>,
+    pub(crate) proving: Option<Box<dyn Oracle + 'a>>,
+    pub(crate) observer: Option<&'a mut dyn Observer>,
+    pub(crate) start: Option<Vec<f64>>,
+    pub(crate) known_cuts: Vec<Cut>,
+}
+
+impl<'a> Solver<'a> {
+    /// The lower bounds come from `finite`. If it proves none, the result is heuristic.
+    pub fn new(problem: &'a dyn Problem, finite: impl FiniteSolver + 'a) -> Self {
+        Self {
+            problem,
+            finite: Box::new(finite),
+            local: None,
+            cheap: None,
+            proving: None,
+            observer: None,
+            start: None,
+            known_cuts: Vec::new(),
+        }
+    }
+
+    /// A quick solver that proposes points for upper bounds.
+    pub fn local_solver(self, solver: impl FiniteSolver + 'a) -> Self {
+        Self { local: Some(Box::new(solver)), ..self }
+    }
+
+    /// The oracle to ask first. It may be arbitrarily poor.
+    pub fn cheap_oracle(self, oracle: impl Oracle + 'a) -> Self {
+        Self { cheap: Some(Box::new(oracle)), ..self }
+    }
+
+    /// The oracle that the safeguard turns to, which answers with bounds. Without one, no point is
+    /// proven feasible unless the cheap oracle gives a bound.
+    pub fn proving_oracle(self, oracle: impl Oracle + 'a) -> Self {
+        Self { proving: Some(Box::new(oracle)), ..self }
+    }
+
+    /// Reports each iteration.
+    pub fn observer(self, observer: &'a mut dyn Observer) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+
+    /// A point to test first, and to search from.
+    pub fn start(self, x: Vec<f64>) -> Self {
+        Self { start: Some(x), ..self }
+    }
+
+    /// Points to store from the outset. Those outside their index set are left out.
+    pub fn cuts(self, known_cuts: Vec<Cut>) -> Self {
+        Self { known_cuts, ..self }
+    }
+
+    /// Runs the loop until it has an answer or meets a limit.
+    pub fn solve(self, settings: &Settings) -> Result<Outcome, Error> {
+        self.validate(settings, self.start.as_deref())?;
+        Run::new(self, settings).finish()
+    }
+
+    /// Proves or refutes each constraint at `x`, and locates its worst case.
+    pub fn check(self, x: &[f64], settings: &Settings) -> Result<Verdict, Error> {
+        self.validate(settings, Some(x))?;
+        let stop = Stop::new(settings.time_limit, settings.interrupt.clone());
+        let mut oracles = Oracles::new(self.problem, self.cheap, self.proving, settings, stop);
+        let mut findings = Vec::new();
+        for constraint in 0..self.problem.constraints().len() {
+            let mut probe = oracles.glance(constraint, x)?;
+            oracles.prove(&mut probe, x, Goal::Locate, 0.0, 0.0, CHECK_EFFORT)?;
+            if !probe.finding.is_violated && !probe.finding.holds_within(0.0) {
+                oracles.prove(&mut probe, x, Goal::Decide, 0.0, 0.0, u64::MAX)?;
+            }
+            findings.push(probe.finding);
+        }
+        Ok(Verdict { findings, calls: oracles.calls, warnings: oracles.warnings })
+    }
+
+    fn validate(&self, settings: &Settings, x: Option<&[f64]>) -> Result<(), Error> {
+        settings.validate()?;
+        let refuse = |message: String| Err(Error::Input(message));
+        let (variables, constraints) = (self.problem.variables(), self.problem.constraints());
+        let indices = || constraints.iter().flat_map(|constraint| &constraint.indices);
+        if let Some(v) = variables.iter().chain(indices()).find(|v| !(v.lower <= v.upper)) {
+            return refuse(format!("`{}` has no value between {} and {}", v.name, v.lower, v.upper));
+        }
+        if let Some(index) = indices().find(|index| !index.lower.is_finite() || !index.upper.is_finite()) {
+            return refuse(format!("the index `{}` needs finite bounds", index.name));
+        }
+        if self.cheap.is_none() && self.proving.is_none() && indices().next().is_some() {
+            return refuse("a semi-infinite constraint needs an oracle".into());
+        }
+        match x {
+            Some(x) if x.len() != variables.len() => {
+                refuse(format!("the point has {} values for {} variables", x.len(), variables.len()))
+            }
+            Some(x) if x.iter().any(|value| !value.is_finite()) => refuse("the point is not finite".into()),
+            _ => Ok(()),
+        }
+    }
+}

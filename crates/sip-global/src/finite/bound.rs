@@ -1,0 +1,272 @@
+//! Bounds one node: propagate, relax, bring in violated rows, tighten, and repeat while that pays.
+
+use sip_core::{FiniteTask, Problem};
+use sip_interval::Interval;
+
+use super::node::{Assessment, Node, Offer};
+use super::rows::Rows;
+use crate::relaxation::{Excluded, Relaxation};
+use crate::row::Fate;
+
+const MAX_PASSES: usize = 12;
+/// Another pass follows if some side has shrunk to this share of its width.
+const WORTHWHILE_SHRINKAGE: f64 = 0.7;
+/// A pool that is shorter than this is quicker to scan than to thin out.
+const SHORT_POOL: usize = 12;
+
+/// A row in the working set.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Member {
+    pub(super) row: usize,
+    pub(super) fate: Fate,
+    /// The sum of its planes' multipliers.
+    pub(super) multiplier: f64,
+    /// Its value at the node's point.
+    pub(super) value: f64,
+    /// Whether it has taken part in a bound at this node.
+    is_useful: bool,
+}
+
+/// One thread's scratch space.
+#[derive(Debug, Default)]
+pub(super) struct Bounder {
+    pub(super) relaxation: Relaxation,
+    pub(super) members: Vec<Member>,
+    pub(super) intervals: Vec<Interval>,
+    pub(super) gradient: Vec<f64>,
+    pub(super) scores: Vec<f64>,
+    pub(super) row_scores: Vec<f64>,
+    /// While no point is known: the rows that have helped to discard anything.
+    pub(super) blamed: Vec<bool>,
+    before: Vec<Interval>,
+    near: Vec<f64>,
+    recruits: Vec<(usize, f64, usize)>,
+    kept: Vec<u32>,
+}
+
+impl Bounder {
+    /// Raises the node's bound and shrinks its box. `None` means that the node is closed.
+    pub(super) fn bound(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Option<Assessment> {
+        self.members.clear();
+        node.working.iter().for_each(|&row| self.enlist(row as usize));
+        let assessment = self.tighten(rows, task, node).ok();
+        if task.cutoff == f64::INFINITY {
+            self.blamed.resize(rows.all.len(), false);
+            self.members
+                .iter()
+                .filter(|member| member.is_useful)
+                .for_each(|member| self.blamed[member.row] = true);
+        }
+        let is_crowded = self.members.len() > node.domain.len();
+        let stays = |m: &&Member| {
+            m.fate != Fate::Met && (m.is_useful || !is_crowded || rows.origins[m.row].is_ordinary)
+        };
+        node.working.clear();
+        node.working.extend(self.members.iter().filter(stays).map(|member| member.row as u32));
+        assessment
+    }
+
+    fn enlist(&mut self, row: usize) {
+        self.members.push(Member {
+            row,
+            fate: Fate::Undecided,
+            multiplier: 0.0,
+            value: 0.0,
+            is_useful: false,
+        });
+    }
+
+    fn tighten(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<Assessment, Excluded> {
+        let objective = node.domain.len() - 1;
+        if node.bound() >= task.cutoff {
+            return Err(Excluded);
+        }
+        node.domain[objective] =
+            node.domain[objective].intersect(Interval::new(f64::NEG_INFINITY, task.cutoff));
+        if node.depth == 0 {
+            (node.seen..rows.all.len())
+                .filter(|&row| rows.origins[row].is_ordinary)
+                .for_each(|row| self.enlist(row));
+            self.thin_pool(rows, node);
+        }
+        for pass in 0..MAX_PASSES {
+            (0..self.members.len()).try_for_each(|member| self.propagate(rows, task, node, member))?;
+            self.before.clone_from(&node.domain);
+            self.relax(rows, task, node, pass == 0)?;
+            let assessment = self.assess(rows, task, node);
+            let is_offered = assessment.offer != Offer::None && node.assessed.is_none();
+            if is_offered || task.stop.is_due() || task.effort <= 1 {
+                return Ok(assessment);
+            }
+            let members = &mut self.members;
+            let credit = |member: usize| members[member].is_useful = true;
+            self.relaxation.tighten_sides(&mut node.domain, &rows.hard_variables, &task.stop, credit)?;
+            round_integers(rows, &mut node.domain)?;
+            let has_shrunk =
+                |&j: &usize| node.domain[j].width() < WORTHWHILE_SHRINKAGE * self.before[j].width();
+            if !rows.hard_variables.iter().any(has_shrunk) || pass + 1 == MAX_PASSES {
+                node.point
+                    .iter_mut()
+                    .zip(&node.domain)
+                    .take(objective)
+                    .for_each(|(x, side)| *x = side.clamp(*x));
+                if node.depth % 3 == 2 && node.pool.len() + rows.all.len() - node.seen > SHORT_POOL {
+                    self.thin_pool(rows, node);
+                }
+                return Ok(Assessment { split: self.choose_split(rows, node), ..assessment });
+            }
+        }
+        unreachable!("the last pass returns")
+    }
+
+    fn propagate(
+        &mut self,
+        rows: &Rows,
+        task: &FiniteTask,
+        node: &mut Node,
+        member: usize,
+    ) -> Result<(), Excluded> {
+        let member = &mut self.members[member];
+        if member.fate == Fate::Met {
+            return Ok(());
+        }
+        let size =
+            |domain: &[Interval]| domain.iter().map(|side| side.width().min(1e100).sqrt()).sum::<f64>();
+        let before = (task.cutoff == f64::INFINITY || rows.all[member.row].branches.len() > 1)
+            .then(|| size(&node.domain));
+        member.fate =
+            rows.all[member.row].propagate(&mut node.domain, &mut self.relaxation.work, &mut self.intervals);
+        member.is_useful |=
+            member.fate == Fate::Excluded || before.is_some_and(|before| size(&node.domain) < before);
+        if member.fate == Fate::Excluded { Err(Excluded) } else { round_integers(rows, &mut node.domain) }
+    }
+
+    /// Solves the linear relaxation, adding planes and stored points that cut off its solution.
+    fn relax(
+        &mut self,
+        rows: &Rows,
+        task: &FiniteTask,
+        node: &mut Node,
+        scans_pool: bool,
+    ) -> Result<(), Excluded> {
+        self.relaxation.reset(&node.domain);
+        node.point.iter_mut().zip(&node.domain).for_each(|(x, side)| *x = side.clamp(*x));
+        let has_start = task
+            .start
+            .iter()
+            .zip(&node.domain)
+            .take(node.domain.len() - 1)
+            .all(|(x, side)| side.contains(*x));
+        self.near.clone_from(&node.point);
+        self.near.iter_mut().zip(task.start).for_each(|(near, start)| *near = *start);
+        let start = std::mem::take(&mut self.near);
+        let seeded = (0..self.members.len()).try_for_each(|member| {
+            self.add_plane(rows, &mut node.domain, member, &node.point, None)?;
+            let wants_tangent = has_start && !rows.all[self.members[member].row].is_affine;
+            if wants_tangent {
+                self.add_plane(rows, &mut node.domain, member, &start, None).map(drop)
+            } else {
+                Ok(())
+            }
+        });
+        self.near = start;
+        seeded?;
+
+        let mut value = f64::NEG_INFINITY;
+        for round in 0.. {
+            let solved = self.relaxation.minimize(&mut node.domain, &mut node.point, &task.stop);
+            self.members.iter_mut().for_each(|member| member.multiplier = 0.0);
+            for (member, multiplier) in self.relaxation.multipliers() {
+                self.members[member].multiplier += multiplier;
+                self.members[member].is_useful = true;
+            }
+            let gain = solved? - value;
+            value = node.point[node.domain.len() - 1];
+            round_integers(rows, &mut node.domain)?;
+            for member in &mut self.members {
+                member.value = rows.all[member.row].value(&node.point, &mut self.relaxation.work);
+            }
+            let gap = if task.cutoff < f64::INFINITY { task.cutoff - value } else { value.abs() };
+            let is_worth_planes = round < 1 || gain > 0.1 * gap && round < 8;
+            let mut has_new_planes = false;
+            for member in (0..self.members.len()).filter(|_| is_worth_planes) {
+                let Member { row, value, .. } = self.members[member];
+                if value > 0.0 && !rows.all[row].is_affine {
+                    has_new_planes |=
+                        self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
+                }
+            }
+            // The last round must leave no stored point unseen that the solution violates.
+            let is_last = round > 6 + 4 * node.domain.len() || round > 4 && task.stop.is_due();
+            if scans_pool || !has_new_planes {
+                has_new_planes |= self.recruit(rows, task, node)?;
+            }
+            if !has_new_planes || is_last {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_plane(
+        &mut self,
+        rows: &Rows,
+        domain: &mut [Interval],
+        member: usize,
+        near: &[f64],
+        violation: Option<f64>,
+    ) -> Result<bool, Excluded> {
+        let Member { row, fate: Fate::Binding(branch), .. } = self.members[member] else { return Ok(false) };
+        let added = self.relaxation.add_plane((member, &rows.all[row], branch), domain, near, violation);
+        self.members[member].is_useful |= added.is_err();
+        added
+    }
+
+    /// Brings in, for each constraint, the stored points that the node's point violates most, if
+    /// they beat those that are in already. Returns whether the relaxation has gained a plane.
+    fn recruit(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<bool, Excluded> {
+        self.recruits.clear();
+        for row in node.pool.iter().map(|&row| row as usize).chain(node.seen..rows.all.len()) {
+            let value = rows.all[row].value(&node.point, &mut self.relaxation.work);
+            if value > 0.0 {
+                self.recruits.push((rows.origins[row].constraint, value, row));
+            }
+        }
+        self.recruits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        let recruits = std::mem::take(&mut self.recruits);
+        let (quota, mut has_gained) = (1 + node.domain.len() / 8, false);
+        let mut best = recruits.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.iter().take(quota));
+        let result = best.try_for_each(|&(_, value, row)| {
+            if self.members.iter().any(|member| member.row == row) {
+                return Ok(());
+            }
+            let member = self.members.len();
+            self.enlist(row);
+            self.members[member].value = value;
+            self.propagate(rows, task, node, member)?;
+            has_gained |= self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
+            Ok(())
+        });
+        self.recruits = recruits;
+        result.map(|()| has_gained)
+    }
+
+    /// Drops the stored points that every x in the box meets.
+    fn thin_pool(&mut self, rows: &Rows, node: &mut Node) {
+        let candidates = node.pool.iter().copied().chain(node.seen as u32..rows.all.len() as u32);
+        let work = &mut self.relaxation.work;
+        let may_bind =
+            |row: usize| !rows.origins[row].is_ordinary && !rows.all[row].is_met(&node.domain, work);
+        let mut may_bind = may_bind;
+        self.kept.clear();
+        self.kept.extend(candidates.filter(|&row| may_bind(row as usize)));
+        (node.pool, node.seen) = (self.kept[..].into(), rows.all.len());
+    }
+}
+
+fn round_integers(rows: &Rows, domain: &mut [Interval]) -> Result<(), Excluded> {
+    for &j in rows.hard_variables.iter().filter(|&&j| rows.program.variables()[j].integer) {
+        domain[j] = Some(domain[j].integers()).filter(|side| !side.is_empty()).ok_or(Excluded)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,173 @@
+//! The linear relaxation of some rows over a box whose last side is the objective to minimise.
+
+use sip_core::Stop;
+use sip_interval::Interval;
+use sip_lp::{Direction, Lp, Outcome};
+use sip_model::internal::{Tape, Workspace};
+
+use crate::row::Row;
+
+#[derive(Debug, Default)]
+pub(crate) struct Relaxation {
+    pub(crate) work: Workspace,
+    lp: Lp,
+    /// What the caller calls the source of each of the LP's rows.
+    origins: Vec<usize>,
+    coefficients: Vec<f64>,
+    intervals: Vec<Interval>,
+    has_objective_scale: bool,
+    /// For each variable, whether some solution has touched its lower and its upper bound.
+    is_touched: Vec<[bool; 2]>,
+}
+
+/// The box holds no point that meets the rows.
+pub(crate) struct Excluded;
+
+impl Relaxation {
+    pub(crate) fn reset(&mut self, domain: &[Interval]) {
+        self.lp.reset(domain);
+        self.origins.clear();
+        self.coefficients.resize(domain.len(), 0.0);
+        self.has_objective_scale = false;
+    }
+
+    /// Adds a plane below a row's branch that is tight at `near`. If the `violation` there is given,
+    /// the plane has to show a fair share of it. Returns whether it was added.
+    pub(crate) fn add_plane(
+        &mut self,
+        (origin, row, branch): (usize, &Row, usize),
+        domain: &mut [Interval],
+        near: &[f64],
+        violation: Option<f64>,
+    ) -> Result<bool, Excluded> {
+        let tape = &row.branches[branch];
+        let constant = if let Some(shifts) = &row.convex_shifts {
+            self.convex_tangent(tape, shifts, domain, near)
+        } else {
+            if tape.range(domain, &mut self.work).hi() <= 0.0 {
+                return Ok(false);
+            }
+            if !row.is_affine && !tape.contract(domain, &mut self.work) {
+                return Err(Excluded);
+            }
+            tape.value(near, &mut self.work);
+            tape.underestimate(&mut self.coefficients, &mut self.work)
+        };
+        let shown = constant + self.coefficients.iter().zip(near).map(|(a, x)| a * x).sum::<f64>();
+        let is_useful =
+            constant.is_finite() && violation.is_none_or(|violation| shown > 0.05 * violation.min(1e100));
+        if is_useful {
+            self.commit(origin, constant);
+        }
+        Ok(is_useful)
+    }
+
+    /// Adds the row that `write` fills in: it returns the constant of coefficients · x + constant ≤ 0.
+    pub(crate) fn add_row(&mut self, origin: usize, write: impl FnOnce(&mut [f64]) -> f64) {
+        let constant = write(&mut self.coefficients);
+        self.commit(origin, constant);
+    }
+
+    fn commit(&mut self, origin: usize, constant: f64) {
+        let objective = self.coefficients.len() - 1;
+        if !self.has_objective_scale && self.coefficients[objective] != 0.0 {
+            let others = self.coefficients[..objective].iter().zip(self.lp.scales());
+            let scale =
+                others.map(|(a, scale)| (a * scale).abs()).sum::<f64>() / self.coefficients[objective].abs();
+            self.has_objective_scale = (1e-100..1e100).contains(&scale);
+            if self.has_objective_scale {
+                self.lp.set_scale(objective, scale);
+            }
+        }
+        self.lp.add_row(&self.coefficients, -constant);
+        self.origins.push(origin);
+    }
+
+    /// With s = x − near, a quadratic is its value + gradient · s + sᵀQs, and sᵀQs ≥ −Σ shiftⱼ sⱼ².
+    fn convex_tangent(
+        &mut self,
+        tape: &Tape,
+        shifts: &[(usize, f64)],
+        domain: &[Interval],
+        near: &[f64],
+    ) -> f64 {
+        self.intervals.clear();
+        self.intervals.extend(near.iter().map(|&x| Interval::point(x)));
+        let mut constant = tape.range(&self.intervals, &mut self.work);
+        tape.slopes(&mut self.intervals, &mut self.work);
+        for (j, slope) in self.intervals.iter().enumerate() {
+            self.coefficients[j] = slope.mid();
+            constant += (*slope - slope.mid()) * domain[j] - *slope * near[j];
+        }
+        shifts.iter().fold(constant, |sum, &(j, shift)| sum - (domain[j] - near[j]).square() * shift).lo()
+    }
+
+    /// Raises the objective's lower end, tightens the other sides by their reduced costs, and
+    /// writes the LP's solution to `point`. Returns the objective there.
+    pub(crate) fn minimize(
+        &mut self,
+        domain: &mut [Interval],
+        point: &mut [f64],
+        stop: &Stop,
+    ) -> Result<f64, Excluded> {
+        let objective = domain.len() - 1;
+        // An inherited bound must not hold the LP up, or it would have no multipliers to show.
+        let side = domain[objective];
+        let depth = (16.0 * self.lp.scales()[objective]).max(side.lo().abs() * 1e-3);
+        domain[objective] = side.hull(side - depth);
+        self.lp.set_box(domain);
+        domain[objective] = side;
+        let outcome = self.lp.optimize(objective, Direction::Down, &|| stop.is_due());
+        if !self.lp.tighten(domain) {
+            return Err(Excluded);
+        }
+        for ((x, solved), side) in point.iter_mut().zip(self.lp.point()).zip(&*domain) {
+            *x = side.clamp(if outcome == Outcome::Optimal { *solved } else { side.mid() });
+        }
+        point[objective] = if outcome == Outcome::Optimal {
+            self.lp.point()[objective].min(point[objective])
+        } else {
+            point[objective]
+        };
+        Ok(point[objective])
+    }
+
+    /// The sources of the rows that the latest solve rests on, with their multipliers.
+    pub(crate) fn multipliers(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.lp.multipliers().iter().map(|&(row, multiplier)| (self.origins[row], multiplier))
+    }
+
+    /// Minimises and maximises each of `variables` over the relaxation. `credit` hears of each source
+    /// that takes part.
+    pub(crate) fn tighten_sides(
+        &mut self,
+        domain: &mut [Interval],
+        variables: &[usize],
+        stop: &Stop,
+        mut credit: impl FnMut(usize),
+    ) -> Result<(), Excluded> {
+        self.is_touched.clear();
+        self.is_touched.resize(domain.len(), [false; 2]);
+        self.lp.set_box(domain);
+        for (end, direction) in [Direction::Down, Direction::Up].into_iter().enumerate() {
+            for &j in variables {
+                for ((touched, x), side) in self.is_touched.iter_mut().zip(self.lp.point()).zip(&*domain) {
+                    let near = 0.02 * side.width();
+                    *touched = [touched[0] || *x <= side.lo() + near, touched[1] || *x >= side.hi() - near];
+                }
+                if self.is_touched[j][end] || domain.len() > 30 && stop.is_due() {
+                    continue;
+                }
+                let outcome = self.lp.optimize(j, direction, &|| stop.is_due());
+                self.multipliers().for_each(|(origin, _)| credit(origin));
+                if !self.lp.tighten(domain) {
+                    return Err(Excluded);
+                }
+                if outcome != Outcome::Optimal {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+}

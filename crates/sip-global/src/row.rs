@@ -1,0 +1,127 @@
+//! One constraint of a subproblem, with the other level's point folded in.
+
+use sip_interval::Interval;
+use sip_model::internal::{Tape, Workspace};
+
+use crate::convexity::Cholesky;
+
+/// Proving a quadratic convex costs the cube of its number of inputs.
+const MAX_QUADRATIC_INPUTS: usize = 250;
+
+/// Holds where any branch is at most zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub(crate) branches: Vec<Tape>,
+    pub(crate) is_affine: bool,
+    /// Whether a value of exactly zero violates it.
+    pub(crate) is_strict: bool,
+    /// For a convex quadratic with cross terms: for each input, the tiny multiple of its square that
+    /// makes up for rounding in the proof of convexity.
+    pub(crate) convex_shifts: Option<Vec<(usize, f64)>>,
+}
+
+/// What a row says about a box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fate {
+    /// No point of the box meets it.
+    Excluded,
+    /// Every point of the box that gives it a value meets it.
+    Met,
+    /// It comes down to this branch.
+    Binding(usize),
+    /// Several branches may still hold.
+    Undecided,
+}
+
+impl Row {
+    pub(crate) fn new(branches: Vec<Tape>, is_strict: bool) -> Self {
+        let only = if let [only] = &branches[..] { Some(only) } else { None };
+        let is_affine = only.is_some_and(Tape::is_affine);
+        Self { is_affine, is_strict, convex_shifts: only.and_then(convex_shifts), branches }
+    }
+
+    /// The least branch in floating point; +∞ if none has a value.
+    #[inline]
+    pub(crate) fn value(&self, at: &[f64], work: &mut Workspace) -> f64 {
+        self.branches.iter().map(|branch| branch.value(at, work)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether the whole box meets it.
+    pub(crate) fn is_met(&self, domain: &[Interval], work: &mut Workspace) -> bool {
+        self.branches.iter().any(|branch| branch.range(domain, work).hi() <= 0.0)
+    }
+
+    /// Shrinks the box around the points that meet the row. `spare` is scratch space.
+    pub(crate) fn propagate(
+        &self,
+        domain: &mut [Interval],
+        work: &mut Workspace,
+        spare: &mut Vec<Interval>,
+    ) -> Fate {
+        if let [only] = &self.branches[..] {
+            let range = only.range(domain, work);
+            return match range.hi() <= 0.0 {
+                _ if self.is_strict && range.lo() >= 0.0 => Fate::Excluded,
+                true => Fate::Met,
+                false if only.contract(domain, work) => Fate::Binding(0),
+                false => Fate::Excluded,
+            };
+        }
+        spare.clear();
+        spare.resize(2 * domain.len(), Interval::EMPTY);
+        let (hull, trial) = spare.split_at_mut(domain.len());
+        let mut fate = Fate::Excluded;
+        for (k, branch) in self.branches.iter().enumerate() {
+            if branch.range(domain, work).hi() <= 0.0 {
+                return Fate::Met;
+            }
+            trial.copy_from_slice(domain);
+            if branch.contract(trial, work) {
+                hull.iter_mut().zip(&*trial).for_each(|(hull, side)| *hull = hull.hull(*side));
+                fate = if fate == Fate::Excluded { Fate::Binding(k) } else { Fate::Undecided };
+            }
+        }
+        if fate != Fate::Excluded {
+            domain.copy_from_slice(hull);
+        }
+        fate
+    }
+}
+
+/// Term by term, a product never looks convex, so a quadratic's Hessian is examined as a whole.
+fn convex_shifts(tape: &Tape) -> Option<Vec<(usize, f64)>> {
+    if !tape.has_product() || tape.degree(|_| true) != Some(2) {
+        return None;
+    }
+    let inputs = tape.nonlinear_inputs();
+    let (n, len) = (inputs.len(), tape.inputs().max()? + 1);
+    if n > MAX_QUADRATIC_INPUTS {
+        return None;
+    }
+    let mut work = Workspace::default();
+    let mut gradient_at = |unit: Option<usize>| {
+        let point: Vec<_> =
+            (0..len).map(|j| if Some(j) == unit { Interval::ONE } else { Interval::ZERO }).collect();
+        let mut gradient = vec![Interval::ZERO; len];
+        tape.range(&point, &mut work);
+        tape.slopes(&mut gradient, &mut work);
+        gradient
+    };
+    // The gradient of a quadratic is affine, so its differences are exactly the Hessian's columns.
+    let origin = gradient_at(None);
+    let mut halved = Vec::with_capacity(n * n);
+    for &j in &inputs {
+        let moved = gradient_at(Some(j));
+        halved.extend(inputs.iter().map(|&i| (moved[i] - origin[i]) * 0.5));
+    }
+    let nominal: Vec<f64> = (0..n * n).map(|k| halved[k.min(k % n * n + k / n)].mid()).collect();
+    let mut cholesky = Cholesky::default();
+    cholesky.factor(&nominal, n);
+    let shift = |i: usize| {
+        let doubts = (i * n..(i + 1) * n).map(|k| (halved[k] - nominal[k]).abs());
+        let shift = doubts.fold(Interval::point(cholesky.shift(&nominal, i)), |sum, doubt| sum + doubt).hi();
+        (shift <= 1e-9 * nominal.iter().step_by(n + 1).fold(0.0, |a: f64, b| a.max(*b)))
+            .then_some((inputs[i], shift))
+    };
+    (0..n).map(shift).collect()
+}

@@ -1,0 +1,204 @@
+//! The dual simplex method for new rows, and the primal one for a new objective.
+
+use crate::basis::Active;
+use crate::kernels::{dot, multiply};
+use crate::{Direction, Lp, Outcome};
+
+/// A pivot that is smaller than this, relative to the largest on offer, is rounding noise.
+const PIVOT_TOLERANCE: f64 = 1e-11;
+/// How far below zero a scaled multiplier may dip for the sake of a larger pivot (Harris, 1973).
+const DUAL_TOLERANCE: f64 = 1e-14;
+/// Below this many entries a whole solve is too quick to need a look at the clock.
+const QUICK: usize = 2000;
+
+impl Lp {
+    /// Pushes one variable as far as it goes, from the latest basis. `stop` is polled on the way.
+    pub fn optimize(&mut self, variable: usize, direction: Direction, stop: &dyn Fn() -> bool) -> Outcome {
+        let is_quick = (self.rows() + self.columns()) * self.columns() < QUICK;
+        let stop = if is_quick { &|| false } else { stop };
+        let was_warm = !self.basis.active.is_empty();
+        let mut outcome = self.attempt(variable, direction, stop);
+        if outcome == Outcome::Unfinished && was_warm && !stop() {
+            outcome = self.attempt(variable, direction, stop);
+        }
+        outcome
+    }
+
+    fn attempt(&mut self, variable: usize, direction: Direction, stop: &dyn Fn() -> bool) -> Outcome {
+        if self.basis.active.is_empty() {
+            self.start_at_a_corner(variable, direction);
+        }
+        let mut outcome = self.dual(stop);
+        if outcome == Outcome::Optimal {
+            self.basis.objective = (variable, if direction == Direction::Down { 1.0 } else { -1.0 });
+            outcome = self.primal(stop);
+        }
+        if outcome != Outcome::Infeasible {
+            self.read_multipliers();
+        }
+        if outcome == Outcome::Unfinished {
+            self.basis.forget();
+        }
+        outcome
+    }
+
+    fn pivot_limit(&self) -> usize {
+        100 + 40 * self.columns() + 2 * self.rows()
+    }
+
+    fn dual(&mut self, stop: &dyn Fn() -> bool) -> Outcome {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut noise = 2.0 * f64::EPSILON;
+        // The longest step since the point was last refined, which is what its error scales with.
+        let mut drift = 0.0_f64;
+        let mut standing_still = 0;
+        self.suspects.clear();
+        self.refine_point();
+        for _ in 0..self.pivot_limit() {
+            let mut worst = self.most_violated(noise);
+            if drift > 0.0 && worst.is_none_or(|(_, size)| size < 1e-8 * drift) {
+                self.refine_point();
+                (worst, drift) = (self.most_violated(noise), 0.0);
+            }
+            let Some((entering, size)) = worst else {
+                let is_sane = self.basis.point.iter().all(|x| x.is_finite());
+                return if is_sane { Outcome::Optimal } else { Outcome::Unfinished };
+            };
+            self.express(entering);
+            // Cycling needs the same choices over and over, so a long standstill makes them random.
+            let is_stuck = standing_still > 3 * self.columns() + 10;
+            let Some(leaving) = self.leaving_constraint(is_stuck.then_some(&mut random)) else {
+                self.read_ray(entering);
+                return Outcome::Infeasible;
+            };
+            let gain =
+                self.basis.multiplier(leaving) / self.basis.combination[leaving] * self.excess(entering);
+            let has_gained = gain > 1e-15 * self.basis.point[self.basis.objective.0].abs();
+            standing_still = if has_gained { 0 } else { standing_still + 1 };
+            if is_stuck && size < 1e-9 {
+                noise *= 2.0;
+            }
+            let pivot =
+                self.basis.combination[leaving] * self.norm(self.basis.active[leaving]) / self.norm(entering);
+            drift = drift.max(size / pivot).max(size);
+            let excess = self.excess(entering);
+            self.basis.pivot(leaving, entering);
+            self.step_along(leaving, -excess);
+            if stop() || !self.keep_fresh(stop) {
+                break;
+            }
+        }
+        Outcome::Unfinished
+    }
+
+    fn keep_fresh(&mut self, stop: &dyn Fn() -> bool) -> bool {
+        self.basis.updates < 50 + 2 * self.columns() || self.refactor(stop)
+    }
+
+    /// The constraint that is violated most for its norm, and by more than rounding explains.
+    /// It looks at all rows only when none of the suspects is violated any more.
+    fn most_violated(&mut self, noise: f64) -> Option<(Active, f64)> {
+        let mut worst = self.worst_suspect(noise);
+        if !matches!(worst, Some((Active::Row(_), _))) && (worst.is_none() || self.suspects.is_empty()) {
+            self.products.resize(self.right_sides.len(), 0.0);
+            multiply(&self.coefficients, &self.basis.point, &mut self.products);
+            self.suspects.clear();
+            self.suspects
+                .extend((0..self.products.len()).filter(|&i| self.products[i] > self.right_sides[i]));
+            worst = self.worst_suspect(noise);
+        }
+        worst
+    }
+
+    fn worst_suspect(&self, noise: f64) -> Option<(Active, f64)> {
+        let x = &self.basis.point;
+        let bounds =
+            (0..x.len()).map(|j| if x[j] < self.lower[j] { Active::Lower(j) } else { Active::Upper(j) });
+        let (mut worst, mut largest) = (None, 0.0);
+        for constraint in bounds.chain(self.suspects.iter().map(|&i| Active::Row(i))) {
+            let (excess, norm) = (self.excess(constraint), self.norm(constraint));
+            if excess > largest * norm {
+                let terms = match constraint {
+                    Active::Row(i) => self.row(i).iter().zip(x).map(|(a, x)| (a * x).abs()).sum(),
+                    Active::Lower(j) | Active::Upper(j) => x[j].abs(),
+                };
+                if excess > noise * (terms + 1e-6 * norm) && !self.basis.active.contains(&constraint) {
+                    (worst, largest) = (Some(constraint), excess / norm);
+                }
+            }
+        }
+        worst.map(|constraint| (constraint, largest))
+    }
+
+    /// The dual ratio test: the active constraint whose multiplier reaches zero first.
+    fn leaving_constraint(&self, random: Option<&mut fastrand::Rng>) -> Option<usize> {
+        let unit = self.scales[self.basis.objective.0];
+        let scaled = |k: usize| {
+            let norm = self.norm(self.basis.active[k]);
+            (k, self.basis.combination[k] * norm, self.basis.multiplier(k).max(0.0) * norm)
+        };
+        let all = || (0..self.columns()).map(scaled);
+        let largest = all().fold(0.0_f64, |largest, (_, rate, _)| largest.max(rate.abs()));
+        let usable = || all().filter(|(_, rate, _)| *rate > PIVOT_TOLERANCE * largest);
+        let reach = usable()
+            .map(|(_, rate, price)| (price + DUAL_TOLERANCE * unit) / rate)
+            .fold(f64::INFINITY, f64::min);
+        let mut random = random;
+        let mut merit =
+            |rate: f64| random.as_mut().map_or(rate, |random| rate * (0.01 + random.f64().powi(4)));
+        let tied =
+            usable().filter(|(_, rate, price)| price / rate <= reach).map(|(k, rate, _)| (k, merit(rate)));
+        tied.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(k, _)| k)
+    }
+
+    fn primal(&mut self, stop: &dyn Fn() -> bool) -> Outcome {
+        let mut tolerance = 4.0 * DUAL_TOLERANCE * self.scales[self.basis.objective.0];
+        for pivots in 0..self.pivot_limit() {
+            let price = |k: usize| (k, self.basis.multiplier(k) * self.norm(self.basis.active[k]));
+            let lowest = (0..self.columns()).map(price).min_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((leaving, _)) = lowest.filter(|(_, price)| *price < -tolerance) else {
+                if pivots > 0 {
+                    self.refine_point();
+                }
+                return Outcome::Optimal;
+            };
+            let Some((entering, length)) = self.blocking_constraint(leaving) else { break };
+            self.step_along(leaving, -length);
+            self.express(entering);
+            self.basis.pivot(leaving, entering);
+            if pivots > 5 * self.columns() + 20 {
+                // Going on this long means circling, which ends once small prices are ignored.
+                tolerance *= 1.5;
+            }
+            if stop() || !self.keep_fresh(stop) {
+                break;
+            }
+        }
+        Outcome::Unfinished
+    }
+
+    /// The primal ratio test: what the point meets first on leaving a constraint, and after how long.
+    fn blocking_constraint(&self, leaving: usize) -> Option<(Active, f64)> {
+        let edge = self.basis.edge(leaving);
+        let speed =
+            edge.iter().zip(&self.scales).fold(0.0_f64, |speed, (e, scale)| speed.max(e.abs() / scale));
+        let bounds = edge
+            .iter()
+            .enumerate()
+            .map(|(j, &e)| (if e > 0.0 { Active::Lower(j) } else { Active::Upper(j) }, e.abs()));
+        let rows = (0..self.rows()).map(|i| (Active::Row(i), -dot(self.row(i), edge)));
+        let (mut first, mut soonest) = (None, f64::INFINITY);
+        for (constraint, rate) in bounds.chain(rows) {
+            let norm = self.norm(constraint);
+            if rate > 1e-9 * speed * norm {
+                let room = (-self.excess(constraint)).max(0.0);
+                // A hair of extra room breaks ties in favour of the larger pivot.
+                let when = (room + 1e-13 * norm) / rate;
+                if when < soonest {
+                    (first, soonest) = (Some((constraint, room / rate)), when);
+                }
+            }
+        }
+        first
+    }
+}

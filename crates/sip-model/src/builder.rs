@@ -1,0 +1,243 @@
+//! States a model in Rust.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashSet;
+use sip_interval::Interval;
+
+use crate::exact::{self, Ratio};
+use crate::expr::Value;
+use crate::graph::{Graph, Id, Node, has};
+use crate::model::{Declared, Statement};
+use crate::{Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
+
+/// Collects a model's parts. It remembers the first mistake, and [`Builder::build`] returns it.
+#[derive(Default)]
+pub struct Builder {
+    pub(crate) graph: RefCell<Graph>,
+    parts: RefCell<Parts>,
+    error: RefCell<Option<ModelError>>,
+}
+
+#[derive(Default)]
+struct Parts {
+    variables: Vec<Declared>,
+    indices: Vec<Declared>,
+    objective: Option<(Sense, Statement)>,
+    constraints: Vec<Statement>,
+    variable_names: FxHashSet<String>,
+    constraint_names: FxHashSet<String>,
+}
+
+impl Builder {
+    /// An empty model.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A number as an expression.
+    pub fn constant<'b, N: Operand<'b>>(&'b self, number: N) -> Expr<'b> {
+        number.into_expr(self)
+    }
+
+    /// The real number that `text` spells, such as `"0.1"` or `"-2.5e-3"`, even if no double equals it.
+    pub fn decimal(&self, text: &str) -> Expr<'_> {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let is_numeric = digits.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        let Some(nearest) = digits.parse::<f64>().ok().filter(|value| is_numeric && value.is_finite()) else {
+            return self.fail(ModelError::Number(text.chars().take(40).collect()));
+        };
+        let size = match exact::from_decimal(digits) {
+            Some(ratio) => self.exact(ratio),
+            None => self.with_graph(|graph| {
+                graph.opaque(Interval::around(nearest).intersect(Interval::NON_NEGATIVE))
+            }),
+        };
+        if text.starts_with('-') { -size } else { size }
+    }
+
+    /// The real number π.
+    pub fn pi(&self) -> Expr<'_> {
+        self.with_graph(|graph| graph.leaf(Node::Pi, Interval::PI))
+    }
+
+    /// The sum of `terms`; zero if there are none.
+    pub fn sum<'b>(&'b self, terms: impl IntoIterator<Item = Expr<'b>>) -> Expr<'b> {
+        terms.into_iter().fold(self.constant(0), |sum, term| sum + term)
+    }
+
+    /// Declares a decision variable between two finite constants.
+    pub fn variable<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
+        self.add_variable(self.declare(name, self.constant(lower), self.constant(upper), false))
+    }
+
+    /// Declares a decision variable that takes whole numbers only.
+    pub fn integer<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
+        self.add_variable(self.declare(name, self.constant(lower), self.constant(upper), true))
+    }
+
+    /// Restricts a variable to whole numbers after its declaration. Returns false for anything else.
+    #[doc(hidden)]
+    pub fn make_integer(&self, variable: Expr) -> bool {
+        let id = variable.id();
+        let Node::Variable(j) = self.graph.borrow().node(id) else { return false };
+        let declared = &mut self.parts.borrow_mut().variables[j as usize];
+        declared.integer = true;
+        if declared.outer().is_empty() {
+            self.note(ModelError::NoInteger(declared.name.clone()));
+        }
+        true
+    }
+
+    /// Declares an index, for use in any statement whose [`IndexSet`] has it.
+    pub fn index<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
+        self.declare(name, self.constant(lower), self.constant(upper), false).map_or_else(
+            |error| self.fail(error),
+            |declared| {
+                let (indices, range) = (&mut self.parts.borrow_mut().indices, declared.outer());
+                indices.push(declared);
+                self.with_graph(|graph| graph.leaf(Node::Index(indices.len() as u32 - 1), range))
+            },
+        )
+    }
+
+    /// Minimises `objective`.
+    pub fn minimize<'b>(&'b self, objective: impl Operand<'b>) {
+        self.minimize_worst(objective, IndexSet::default());
+    }
+
+    /// Maximises `objective`.
+    pub fn maximize<'b>(&'b self, objective: impl Operand<'b>) {
+        self.maximize_worst(objective, IndexSet::default());
+    }
+
+    /// Minimises the largest value of `objective` over `set`.
+    pub fn minimize_worst<'b>(&'b self, objective: impl Operand<'b>, set: impl Into<IndexSet<'b>>) {
+        self.set_objective(Sense::Minimize, self.constant(objective).le(0).for_all(set));
+    }
+
+    /// Maximises the smallest value of `objective` over `set`.
+    pub fn maximize_worst<'b>(&'b self, objective: impl Operand<'b>, set: impl Into<IndexSet<'b>>) {
+        self.set_objective(Sense::Maximize, self.constant(objective).ge(0).for_all(set));
+    }
+
+    /// Adds a constraint.
+    pub fn subject_to<'b>(&'b self, name: &str, relation: Relation<'b>) {
+        let added = self.statement(name, relation).and_then(|statement| {
+            let mut parts = self.parts.borrow_mut();
+            claim(&mut parts.constraint_names, name)?;
+            parts.constraints.push(statement);
+            Ok(())
+        });
+        added.unwrap_or_else(|error| self.note(error));
+    }
+
+    /// The first mistake so far.
+    pub fn error(&self) -> Option<ModelError> {
+        self.error.borrow().clone()
+    }
+
+    /// The model, or the first mistake.
+    pub fn build(self) -> Result<Model, ModelError> {
+        if let Some(error) = self.error.into_inner() {
+            return Err(error);
+        }
+        let Parts { variables, indices, objective, constraints, .. } = self.parts.into_inner();
+        let (sense, objective) = objective.ok_or(ModelError::NoObjective)?;
+        Ok(Model { graph: self.graph.into_inner(), variables, indices, sense, objective, constraints })
+    }
+
+    pub(crate) fn exact(&self, ratio: Ratio) -> Expr<'_> {
+        Expr { builder: self, value: Value::Exact(ratio) }
+    }
+
+    pub(crate) fn with_graph(&self, make: impl FnOnce(&mut Graph) -> Id) -> Expr<'_> {
+        Expr { builder: self, value: Value::Node(make(&mut self.graph.borrow_mut())) }
+    }
+
+    /// Notes a mistake, and returns a harmless stand-in.
+    pub(crate) fn fail(&self, error: ModelError) -> Expr<'_> {
+        self.note(error);
+        self.exact(Ratio::ONE)
+    }
+
+    fn note(&self, error: ModelError) {
+        self.error.borrow_mut().get_or_insert(error);
+    }
+
+    fn declare(&self, name: &str, lower: Expr, upper: Expr, integer: bool) -> Result<Declared, ModelError> {
+        let name = name.to_owned();
+        let (Some(low), Some(high)) = (lower.enclosure(), upper.enclosure()) else {
+            return Err(ModelError::MovingBound(name));
+        };
+        let is_reversed = match (lower.value, upper.value) {
+            (Value::Exact(lower), Value::Exact(upper)) => lower > upper,
+            _ => low.lo() > high.hi(),
+        };
+        let declared = Declared { name, lower: low, upper: high, integer };
+        if !low.is_bounded() || !high.is_bounded() {
+            Err(ModelError::InfiniteBound(declared.name))
+        } else if is_reversed {
+            Err(ModelError::ReversedBounds(declared.name))
+        } else if declared.outer().is_empty() {
+            Err(ModelError::NoInteger(declared.name))
+        } else {
+            Ok(declared)
+        }
+    }
+
+    fn add_variable(&self, declared: Result<Declared, ModelError>) -> Expr<'_> {
+        let added = declared.and_then(|declared| {
+            let mut parts = self.parts.borrow_mut();
+            claim(&mut parts.variable_names, &declared.name)?;
+            let (node, range) = (Node::Variable(parts.variables.len() as u32), declared.outer());
+            parts.variables.push(declared);
+            Ok(self.with_graph(|graph| graph.leaf(node, range)))
+        });
+        added.unwrap_or_else(|error| self.fail(error))
+    }
+
+    fn set_objective<'b>(&'b self, sense: Sense, relation: Relation<'b>) {
+        match self.statement("objective", relation) {
+            Ok(_) if self.parts.borrow().objective.is_some() => self.note(ModelError::SecondObjective),
+            Ok(statement) => self.parts.borrow_mut().objective = Some((sense, statement)),
+            Err(error) => self.note(error),
+        }
+    }
+
+    fn statement<'b>(&'b self, name: &str, relation: Relation<'b>) -> Result<Statement, ModelError> {
+        let Relation { body, is_equality, set } = relation;
+        let is_plain = |set: &IndexSet| set.indices.is_empty() && set.conditions.is_empty();
+        if is_equality && !is_plain(&set) || set.conditions.iter().any(|condition| condition.is_equality) {
+            return Err(ModelError::QuantifiedEquality);
+        }
+        if !set.conditions.iter().all(|condition| is_plain(&condition.set)) {
+            return Err(ModelError::NestedIndexSet);
+        }
+        let id = |expr: Expr<'b>| self.constant(expr).id();
+        let body = id(body);
+        let conditions: Vec<Id> = set.conditions.iter().map(|condition| id(condition.body)).collect();
+        let listed: Vec<Id> = set.indices.into_iter().map(id).collect();
+
+        let (graph, parts) = (self.graph.borrow(), self.parts.borrow());
+        let as_index = |id: Id| if let Node::Index(index) = graph.node(id) { Some(index) } else { None };
+        let indices: Vec<u32> =
+            listed.into_iter().map(as_index).collect::<Option<_>>().ok_or(ModelError::NotAnIndex)?;
+        let name_of = |index: u32| &parts.indices[index as usize].name;
+        let mut names = FxHashSet::default();
+        indices.iter().try_for_each(|&index| claim(&mut names, name_of(index)))?;
+        let bound: FxHashSet<u32> = indices.iter().copied().collect();
+        let used = conditions
+            .iter()
+            .chain([&body])
+            .flat_map(|&root| graph.below(root, |id| graph.has(id, has::INDEX)));
+        if let Some(stray) = used.filter_map(as_index).find(|index| !bound.contains(index)) {
+            return Err(ModelError::UnboundIndex(name_of(stray).clone()));
+        }
+        Ok(Statement { name: name.to_owned(), body, is_equality, indices, conditions })
+    }
+}
+
+fn claim(taken: &mut FxHashSet<String>, name: &str) -> Result<(), ModelError> {
+    if taken.insert(name.to_owned()) { Ok(()) } else { Err(ModelError::DuplicateName(name.to_owned())) }
+}

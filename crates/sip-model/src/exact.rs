@@ -1,0 +1,52 @@
+//! Rational constants, kept exact for as long as they fit in 64 bits.
+
+use num_traits::{CheckedMul, checked_pow};
+use sip_interval::Interval;
+
+pub(crate) type Ratio = num_rational::Ratio<i64>;
+
+/// Keeps clear of `i64::MIN`, whose negation overflows.
+pub(crate) fn fitting(ratio: Ratio) -> Option<Ratio> {
+    (*ratio.numer() != i64::MIN).then_some(ratio)
+}
+
+pub(crate) fn enclose(ratio: Ratio) -> Interval {
+    let integer = |n: i64| {
+        if n.unsigned_abs() <= 1 << 53 { Interval::point(n as f64) } else { Interval::around(n as f64) }
+    };
+    if ratio.is_integer() {
+        integer(*ratio.numer())
+    } else {
+        integer(*ratio.numer()) / integer(*ratio.denom())
+    }
+}
+
+/// The exact value of a double.
+pub(crate) fn from_double(value: f64) -> Option<Ratio> {
+    let denominator = (0..62).map(|bits| 1_i64 << bits).find(|&d| (value * d as f64).fract() == 0.0)?;
+    let numerator = value * denominator as f64;
+    (numerator.abs() < 9e18).then(|| Ratio::new_raw(numerator as i64, denominator))
+}
+
+/// The exact value of a well-formed decimal literal.
+pub(crate) fn from_decimal(text: &str) -> Option<Ratio> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let append = |n: i64, digit: char| n.checked_mul(10)?.checked_add(digit.to_digit(10)?.into());
+    let numerator = whole.chars().chain(fraction.chars()).try_fold(0, append)?;
+    if numerator == 0 {
+        return Some(Ratio::ZERO);
+    }
+    let shift = exponent.parse::<i64>().ok()?.checked_sub(fraction.len() as i64)?;
+    Ratio::from(numerator).checked_mul(&power(Ratio::from(10), shift)?)
+}
+
+pub(crate) fn power(base: Ratio, exponent: i64) -> Option<Ratio> {
+    if exponent < 0 && base == Ratio::ZERO {
+        return None;
+    }
+    let base = if exponent < 0 { base.recip() } else { base };
+    let raise = |n: i64| checked_pow(n, usize::try_from(exponent.unsigned_abs()).ok()?);
+    fitting(Ratio::new_raw(raise(*base.numer())?, raise(*base.denom())?))
+}

@@ -1,0 +1,242 @@
+//! Expressions, with Rust's operators.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_traits::Signed;
+use sip_interval::Interval;
+
+use crate::exact::{self, Ratio};
+use crate::function::Function;
+use crate::graph::{Binary, Id, Node, has};
+use crate::{Builder, ModelError};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Value {
+    Exact(Ratio),
+    Node(Id),
+}
+
+/// An expression of one [`Builder`]. It is `Copy`, so it can be used as often as needed.
+#[derive(Clone, Copy)]
+pub struct Expr<'b> {
+    pub(crate) builder: &'b Builder,
+    pub(crate) value: Value,
+}
+
+/// What can stand for an expression: an [`Expr`], an `i32`, or an `f64`, which means exactly that
+/// double. For the real number one tenth, use [`Builder::decimal`].
+pub trait Operand<'b> {
+    /// The expression in `builder`.
+    fn into_expr(self, builder: &'b Builder) -> Expr<'b>;
+}
+
+impl<'b> Operand<'b> for Expr<'b> {
+    fn into_expr(self, builder: &'b Builder) -> Self {
+        if std::ptr::eq(self.builder, builder) { self } else { builder.fail(ModelError::ForeignExpression) }
+    }
+}
+
+impl<'b> Operand<'b> for i32 {
+    fn into_expr(self, builder: &'b Builder) -> Expr<'b> {
+        builder.exact(Ratio::from(i64::from(self)))
+    }
+}
+
+impl<'b> Operand<'b> for f64 {
+    fn into_expr(self, builder: &'b Builder) -> Expr<'b> {
+        match exact::from_double(self) {
+            Some(ratio) => builder.exact(ratio),
+            None if self.is_finite() => builder.with_graph(|graph| graph.opaque(Interval::point(self))),
+            None => builder.fail(ModelError::Number(self.to_string())),
+        }
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<'b, R: Operand<'b>> $name<R> for Expr<'b> {
+            type Output = Self;
+            fn $method(self, other: R) -> Self {
+                self.combine(Binary::$name, other)
+            }
+        }
+        operators!(@left $name $method f64);
+        operators!(@left $name $method i32);
+    )*};
+    (@left $name:ident $method:ident $number:ty) => {
+        impl<'b> $name<Expr<'b>> for $number {
+            type Output = Expr<'b>;
+            fn $method(self, other: Expr<'b>) -> Expr<'b> {
+                self.into_expr(other.builder).combine(Binary::$name, other)
+            }
+        }
+    };
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for Expr<'_> {
+    type Output = Self;
+    fn neg(self) -> Self {
+        0 - self
+    }
+}
+
+macro_rules! functions {
+    ($($method:ident $name:ident $doc:literal,)*) => {$(
+        #[doc = $doc]
+        #[must_use]
+        pub fn $method(self) -> Self {
+            self.apply(&Function::$name)
+        }
+    )*};
+}
+
+impl<'b> Expr<'b> {
+    functions! {
+        abs Abs "The absolute value.",
+        sqrt Sqrt "The square root.",
+        exp Exp "The exponential.",
+        ln Log "The natural logarithm.",
+        sin Sin "The sine.",
+        cos Cos "The cosine.",
+        tan Tan "The tangent.",
+        asin Asin "The inverse sine.",
+        acos Acos "The inverse cosine.",
+        atan Atan "The inverse tangent.",
+        sinh Sinh "The hyperbolic sine.",
+        cosh Cosh "The hyperbolic cosine.",
+        tanh Tanh "The hyperbolic tangent.",
+    }
+
+    /// The logarithm to base ten.
+    #[must_use]
+    pub fn log10(self) -> Self {
+        let power_of_ten =
+            |ratio: Ratio| (-18..=18).find(|&k| exact::power(10.into(), k.into()) == Some(ratio));
+        match self.value {
+            Value::Exact(ratio) if let Some(k) = power_of_ten(ratio) => self.builder.constant::<i32>(k),
+            _ => self.ln() / self.builder.constant(10).ln(),
+        }
+    }
+
+    /// A power. An exponent that is an integer, or is built from integers, allows a negative base.
+    #[must_use]
+    pub fn pow(self, exponent: impl Operand<'b>) -> Self {
+        let exponent = exponent.into_expr(self.builder);
+        match (exponent.as_integer(), exponent.enclosure()) {
+            (Some(0), _) => self.builder.constant(1),
+            (Some(1), _) => self,
+            (None, Some(range))
+                if !range.integers().is_empty() && !range.is_point() && !self.is_positive() =>
+            {
+                self.builder.fail(ModelError::DoubtfulExponent)
+            }
+            _ => self.combine(Binary::Pow, exponent),
+        }
+    }
+
+    /// The smaller of the two.
+    #[must_use]
+    pub fn min(self, other: impl Operand<'b>) -> Self {
+        self.combine(Binary::Min, other)
+    }
+
+    /// The larger of the two.
+    #[must_use]
+    pub fn max(self, other: impl Operand<'b>) -> Self {
+        self.combine(Binary::Max, other)
+    }
+
+    /// The value, if it is a constant that is certainly an integer.
+    pub fn as_integer(self) -> Option<i64> {
+        match self.value {
+            Value::Exact(ratio) => ratio.is_integer().then(|| ratio.to_integer()),
+            Value::Node(_) => {
+                let point = self.enclosure().filter(|range| range.is_point())?;
+                exact::from_double(point.lo()).filter(Ratio::is_integer).map(|ratio| ratio.to_integer())
+            }
+        }
+    }
+
+    /// Whether it mentions neither a variable nor an index.
+    pub fn is_constant(self) -> bool {
+        !self.has(has::VARIABLE | has::INDEX)
+    }
+
+    /// Whether it mentions a decision variable.
+    pub fn has_variable(self) -> bool {
+        self.has(has::VARIABLE)
+    }
+
+    /// The indices that it mentions, in the order of their declaration.
+    #[doc(hidden)]
+    pub fn indices(self) -> Vec<Self> {
+        let (root, graph) = (self.id(), self.builder.graph.borrow());
+        let below = graph.below(root, |id| graph.has(id, has::INDEX)).into_iter();
+        let indices = below.filter(|&id| matches!(graph.node(id), Node::Index(_)));
+        indices.map(|id| Self { value: Value::Node(id), ..self }).collect()
+    }
+
+    fn has(self, any_of: u8) -> bool {
+        matches!(self.value, Value::Node(id) if self.builder.graph.borrow().has(id, any_of))
+    }
+
+    fn is_positive(self) -> bool {
+        self.range().lo() > 0.0
+    }
+
+    fn range(self) -> Interval {
+        match self.value {
+            Value::Exact(ratio) => exact::enclose(ratio),
+            Value::Node(id) => self.builder.graph.borrow().range(id),
+        }
+    }
+
+    /// The enclosure of a constant.
+    pub(crate) fn enclosure(self) -> Option<Interval> {
+        self.is_constant().then(|| self.range())
+    }
+
+    pub(crate) fn id(self) -> Id {
+        match self.value {
+            Value::Exact(ratio) => self.builder.graph.borrow_mut().rational(ratio),
+            Value::Node(id) => id,
+        }
+    }
+
+    fn combine(self, op: Binary, other: impl Operand<'b>) -> Self {
+        let other = other.into_expr(self.builder);
+        match (op, self.value, other.value) {
+            (_, Value::Exact(a), Value::Exact(b)) if let Some(result) = op.exactly(a, b) => {
+                self.builder.exact(result)
+            }
+            (Binary::Add, Value::Exact(a), _) if a == Ratio::ZERO => other,
+            _ => {
+                let (a, b) = (self.id(), other.id());
+                let is_real = op != Binary::Pow || !self.is_constant() || !other.is_constant() || {
+                    self.range().hi() >= 0.0 || !other.range().integers().is_empty()
+                };
+                let name = if op == Binary::Pow { "^" } else { "/" };
+                self.builder.with_graph(|graph| graph.binary(op, a, b)).defined(name, is_real)
+            }
+        }
+    }
+
+    fn apply(self, function: &'static Function) -> Self {
+        if let (Function::Abs, Value::Exact(ratio)) = (function, self.value) {
+            return self.builder.exact(ratio.abs());
+        }
+        let argument = self.id();
+        let is_real = self.enclosure().is_none_or(|range| !range.intersect(function.domain()).is_empty());
+        self.builder.with_graph(|graph| graph.apply(function, argument)).defined(function.name(), is_real)
+    }
+
+    /// A constant without a value is a mistake in the model, not a reason for infeasibility.
+    fn defined(self, operation: &'static str, is_real: bool) -> Self {
+        if is_real && self.enclosure().is_none_or(|range| !range.is_empty()) {
+            self
+        } else {
+            self.builder.fail(ModelError::UndefinedConstant(operation))
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Derivatives of every order.
+
+use std::sync::LazyLock;
+
+use sip_interval::Interval;
+
+use super::Function;
+
+/// The highest order of a Taylor model.
+pub(crate) const MAX_ORDER: usize = 14;
+
+/// Taylor coefficients, with room for the remainder's.
+pub(crate) type Series = [Interval; MAX_ORDER + 2];
+
+static RECIPROCALS: LazyLock<Series> =
+    LazyLock::new(|| std::array::from_fn(|k| Interval::ONE / Interval::point(k.max(1) as f64)));
+
+static INVERSE_FACTORIALS: LazyLock<Series> = LazyLock::new(|| {
+    std::array::from_fn(|k| Interval::ONE / Interval::point((1..=k).product::<usize>() as f64))
+});
+
+impl Function {
+    /// The derivative at `a`, where the function's value is `value`; zero beyond a closed edge.
+    #[inline]
+    pub(crate) fn slope(self, a: f64, value: f64) -> f64 {
+        match self {
+            Self::Powi(0) => 0.0,
+            Self::Powi(2) => 2.0 * a,
+            Self::Powi(n) => f64::from(n) * a.powi(n - 1),
+            Self::Powf(_) | Self::Sqrt if a <= 0.0 => 0.0,
+            Self::Asin | Self::Acos if a.abs() >= 1.0 => 0.0,
+            Self::Powf(exponent) => exponent.mid() * value / a,
+            Self::Abs => f64::from(i8::from(a > 0.0) - i8::from(a < 0.0)),
+            Self::Sqrt => 0.5 / value,
+            Self::Exp => value,
+            Self::Log => 1.0 / a,
+            Self::Sin => a.cos(),
+            Self::Cos => -a.sin(),
+            Self::Tan => 1.0 + value * value,
+            Self::Asin => (1.0 - a * a).sqrt().recip(),
+            Self::Acos => -(1.0 - a * a).sqrt().recip(),
+            Self::Atan => 1.0 / (1.0 + a * a),
+            Self::Sinh => a.cosh(),
+            Self::Cosh => a.sinh(),
+            Self::Tanh => 1.0 - value * value,
+        }
+    }
+
+    /// Holds (f(s) − f(t)) / (s − t) for all s and t in `a`, given an enclosure `value` of f there.
+    /// That is every number unless the function is continuous on `a`.
+    pub(crate) fn slopes(self, a: Interval, value: Interval) -> Interval {
+        let one = Interval::ONE;
+        match self {
+            Self::Powi(0) => Interval::ZERO,
+            Self::Powi(2) => a * 2.0,
+            Self::Abs if a.lo() >= 0.0 => one,
+            Self::Abs if a.hi() <= 0.0 => -one,
+            Self::Abs => Interval::UNIT,
+            Self::Powf(exponent) if exponent.lo() > 1.0 => {
+                exponent * a.max(Interval::ZERO).pow(exponent - 1.0)
+            }
+            _ if !self.is_smooth_on(a) => Interval::ENTIRE,
+            Self::Powi(n) => a.powi(n - 1) * f64::from(n),
+            Self::Powf(exponent) => exponent * a.pow(exponent - 1.0),
+            Self::Sqrt => Interval::point(0.5) / value,
+            Self::Exp => value,
+            Self::Log => one / a,
+            Self::Sin => a.cos(),
+            Self::Cos => -a.sin(),
+            Self::Tan => one + value.square(),
+            Self::Asin => one / (one - a.square()).sqrt(),
+            Self::Acos => -one / (one - a.square()).sqrt(),
+            Self::Atan => one / (one + a.square()),
+            Self::Sinh => a.cosh(),
+            Self::Cosh => a.sinh(),
+            Self::Tanh => one - value.square(),
+        }
+    }
+
+    /// Encloses f⁽ᵏ⁾(t) / k! for all t in `a`, in `out[k]`. Needs [`Function::is_smooth_on`] and at
+    /// least two places in `out`.
+    pub(crate) fn series(self, a: Interval, out: &mut [Interval]) {
+        match self {
+            Self::Exp => cyclic(&[a.exp()], out),
+            Self::Sin | Self::Cos => {
+                let (sin, cos) = a.sin_cos();
+                cyclic(&if self == Self::Sin { [sin, cos, -sin, -cos] } else { [cos, -sin, -cos, sin] }, out);
+            }
+            Self::Sinh => cyclic(&[a.sinh(), a.cosh()], out),
+            Self::Cosh => cyclic(&[a.cosh(), a.sinh()], out),
+            Self::Powi(n) => {
+                let mut binomial = Interval::ONE;
+                for (k, coefficient) in (0..).zip(out) {
+                    *coefficient =
+                        if binomial == Interval::ZERO { binomial } else { binomial * a.powi(n - k) };
+                    binomial = if n == k || binomial == Interval::ZERO {
+                        Interval::ZERO
+                    } else {
+                        binomial * f64::from(n - k) / Interval::point(f64::from(k + 1))
+                    };
+                }
+            }
+            _ => {
+                out[0] = self.range(a);
+                out[1] = self.slopes(a, out[0]);
+                let inverse = Interval::ONE / self.singular_factor(a);
+                for k in 1..out.len() - 1 {
+                    out[k + 1] = self.recurrence(a, &out[..=k]) * inverse * RECIPROCALS[k + 1];
+                }
+            }
+        }
+    }
+
+    /// The factor of the highest derivative in the differential equation behind [`Self::recurrence`].
+    fn singular_factor(self, a: Interval) -> Interval {
+        match self {
+            Self::Powf(_) | Self::Sqrt | Self::Log => a,
+            Self::Asin | Self::Acos => Interval::ONE - a.square(),
+            Self::Atan => Interval::ONE + a.square(),
+            _ => Interval::ONE,
+        }
+    }
+
+    /// (k + 1) × the singular factor × the next coefficient, from the coefficients `c` up to k.
+    fn recurrence(self, a: Interval, c: &[Interval]) -> Interval {
+        let k = c.len() - 1;
+        let n = k as f64;
+        let square = || (0..=k).fold(Interval::ZERO, |sum, i| sum + c[i] * c[k - i]);
+        match self {
+            // a f′ = p f
+            Self::Powf(exponent) => c[k] * (exponent - n),
+            Self::Sqrt => c[k] * (0.5 - n),
+            // a f′ = 1
+            Self::Log => c[k] * -n,
+            // f′ = 1 ± f²
+            Self::Tan => square(),
+            Self::Tanh => -square(),
+            // (1 + a²) f′ = 1
+            Self::Atan => -(a * c[k] * (2.0 * n) + c[k - 1] * (n - 1.0)),
+            // (1 − a²) f″ = a f′
+            Self::Asin | Self::Acos => {
+                (a * c[k] * (n * (2.0 * n - 1.0)) + c[k - 1] * ((n - 1.0) * (n - 1.0))) * RECIPROCALS[k]
+            }
+            _ => Interval::ZERO,
+        }
+    }
+}
+
+/// The series of a function whose derivatives repeat.
+fn cyclic(derivatives: &[Interval], out: &mut [Interval]) {
+    for ((coefficient, derivative), factor) in
+        out.iter_mut().zip(derivatives.iter().cycle()).zip(&*INVERSE_FACTORIALS)
+    {
+        *coefficient = *derivative * *factor;
+    }
+}

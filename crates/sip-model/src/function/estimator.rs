@@ -1,0 +1,108 @@
+//! Straight lines that stay below a multiple of a function.
+
+use sip_interval::Interval;
+
+use super::Function;
+
+/// `slope` × t + `intercept`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    pub(crate) slope: f64,
+    pub(crate) intercept: f64,
+}
+
+impl Line {
+    fn at(self, t: f64) -> f64 {
+        self.slope * t + self.intercept
+    }
+
+    /// Below the chord through two points, and so below any concave function through them.
+    fn chord(a: Interval, at_lo: Interval, at_hi: Interval) -> Self {
+        let slope = (at_hi.mid() - at_lo.mid()) / a.width();
+        let gap = |value: Interval, t: f64| value - Interval::point(t) * slope;
+        Self { slope, intercept: gap(at_lo, a.lo()).min(gap(at_hi, a.hi())).lo() }
+    }
+
+    /// Below `value + slope (t − p)` on `a`, whichever numbers the two enclosures stand for.
+    fn tangent(a: Interval, p: f64, value: Interval, slope: Interval) -> Self {
+        let chosen = slope.mid();
+        let doubt = if slope.is_point() { Interval::ZERO } else { (slope - chosen) * (a - p) };
+        Self { slope: chosen, intercept: (value - Interval::point(p) * chosen + doubt).lo() }
+    }
+}
+
+impl Function {
+    /// A line below `weight` × f(t) for every t in `a` at which f(t) lies in `range`. Among the
+    /// candidates, it is the highest at `near`.
+    pub(crate) fn underestimator(self, weight: f64, a: Interval, range: Interval, near: f64) -> Line {
+        let level = Line { slope: 0.0, intercept: (range * weight).lo() };
+        let inside = a.intersect(self.domain());
+        if !(inside.width() > 0.0) {
+            return level;
+        }
+        let Some(mut line) = self.line_within_domain(weight, inside, inside.clamp(near)) else {
+            return level;
+        };
+        if self != Self::Log && inside != a {
+            // Beyond a closed edge the function is constant, and the line has to stay below that too.
+            for beyond in [Interval::new(a.lo(), inside.lo()), Interval::new(inside.hi(), a.hi())] {
+                let gap = self.range(beyond) * weight - beyond * line.slope;
+                line.intercept = if gap.lo() < line.intercept { gap.lo() } else { line.intercept };
+            }
+        }
+        let is_usable = line.slope.is_finite() && line.intercept.is_finite();
+        let near = a.clamp(near);
+        // On a tie the slanted line wins, since it tells the LP which way to go.
+        let margin = 1e-9 * weight.abs() * range.width().min(range.magnitude());
+        if is_usable && !(line.at(near) < level.intercept - margin) { line } else { level }
+    }
+
+    fn line_within_domain(self, weight: f64, a: Interval, near: f64) -> Option<Line> {
+        let at = |t: f64| self.range(Interval::point(t));
+        if self == Self::Abs && (weight > 0.0 || a.lo() >= 0.0 || a.hi() <= 0.0) {
+            let is_rising = a.lo() >= 0.0 || a.hi() > 0.0 && near >= 0.0;
+            return Some(Line { slope: if is_rising { weight } else { -weight }, intercept: 0.0 });
+        }
+        let curvature = self.curvature(a)? * weight;
+        let bend = curvature.lo();
+        if curvature.hi() <= 0.0 {
+            return Some(Line::chord(a, at(a.lo()) * weight, at(a.hi()) * weight));
+        }
+        // The slope at an edge may be infinite, so the tangent touches a little way inside.
+        let p = if self.is_smooth_on(Interval::point(near)) { near } else { near + (a.mid() - near) / 64.0 };
+        let value = at(p);
+        let (value, slope) = (value * weight, self.slopes(Interval::point(p), value) * weight);
+        if bend >= 0.0 {
+            return Some(Line::tangent(a, p, value, slope));
+        }
+        // By Taylor's theorem the function lies above a concave parabola, and that above its chord.
+        let parabola = |t: f64| {
+            let step = Interval::point(t) - p;
+            value + slope * step + step.square() * bend
+        };
+        Some(Line::chord(a, parabola(a.lo()), parabola(a.hi())))
+    }
+
+    /// Holds f″ / 2 inside `a`, which lies within the domain; `None` across a pole.
+    fn curvature(self, a: Interval) -> Option<Interval> {
+        let convex_if =
+            |is_convex: bool| if is_convex { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
+        Some(match self {
+            Self::Abs | Self::Exp | Self::Cosh => convex_if(true),
+            Self::Sqrt | Self::Log => convex_if(false),
+            Self::Powf(exponent) => convex_if(!exponent.is_within(Interval::new(0.0, 1.0))),
+            Self::Powi(..0) if a.lo() < 0.0 && a.hi() > 0.0 => return None,
+            Self::Powi(n) if n % 2 == 0 || a.lo() >= 0.0 => convex_if(true),
+            Self::Powi(_) if a.hi() <= 0.0 => convex_if(false),
+            Self::Asin | Self::Acos if a.lo() >= 0.0 || a.hi() <= 0.0 => {
+                convex_if((self == Self::Asin) == (a.lo() >= 0.0))
+            }
+            _ if self.is_smooth_on(a) => {
+                let mut series = [Interval::ZERO; 3];
+                self.series(a, &mut series);
+                series[2]
+            }
+            _ => return None,
+        })
+    }
+}

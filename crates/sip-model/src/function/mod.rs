@@ -1,0 +1,204 @@
+//! Functions of one argument: values, enclosures and inverse images.
+//!
+//! A function with a closed domain takes its edge value beyond the edge. Whether the argument stays
+//! inside is a constraint of its own: see `program::guards`.
+
+mod derivative;
+mod estimator;
+
+use std::hash::{Hash, Hasher};
+
+pub(crate) use derivative::{MAX_ORDER, Series};
+pub(crate) use estimator::Line;
+use sip_interval::Interval;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Function {
+    Powi(i32),
+    /// A constant power that is no integer.
+    Powf(Interval),
+    Abs,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+}
+
+impl Hash for Function {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+    }
+}
+
+impl Function {
+    /// The function that raises to a constant power, unless its kind is in doubt.
+    pub(crate) fn power(exponent: Interval) -> Option<Self> {
+        if exponent == Interval::point(0.5) {
+            Some(Self::Sqrt)
+        } else if exponent.integers().is_empty() {
+            exponent.is_bounded().then_some(Self::Powf(exponent))
+        } else {
+            (exponent.is_point() && exponent.magnitude() < 1e9).then(|| Self::Powi(exponent.lo() as i32))
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Powi(_) | Self::Powf(_) => "^",
+            Self::Abs => "abs",
+            Self::Sqrt => "sqrt",
+            Self::Exp => "exp",
+            Self::Log => "log",
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tan => "tan",
+            Self::Asin => "asin",
+            Self::Acos => "acos",
+            Self::Atan => "atan",
+            Self::Sinh => "sinh",
+            Self::Cosh => "cosh",
+            Self::Tanh => "tanh",
+        }
+    }
+
+    /// The closure of the domain.
+    #[inline]
+    pub(crate) fn domain(self) -> Interval {
+        match self {
+            Self::Powf(_) | Self::Sqrt | Self::Log => Interval::NON_NEGATIVE,
+            Self::Asin | Self::Acos => Interval::UNIT,
+            _ => Interval::ENTIRE,
+        }
+    }
+
+    /// Whether no pole and no open edge lies in `a`, so that the function is continuous there.
+    pub(crate) fn is_continuous_on(self, a: Interval) -> bool {
+        match self {
+            Self::Powi(..0) => !a.contains(0.0),
+            Self::Powf(exponent) => exponent.lo() > 0.0 || a.lo() > 0.0,
+            Self::Log => a.lo() > 0.0,
+            Self::Tan => !a.cos().contains(0.0),
+            _ => true,
+        }
+    }
+
+    pub(crate) fn is_defined_on(self, a: Interval) -> bool {
+        a.is_within(self.domain()) && self.is_continuous_on(a)
+    }
+
+    /// Whether derivatives of every order exist throughout `a`.
+    pub(crate) fn is_smooth_on(self, a: Interval) -> bool {
+        match self {
+            Self::Abs => !a.contains(0.0),
+            Self::Powf(_) | Self::Sqrt => a.lo() > 0.0,
+            Self::Asin | Self::Acos => a.magnitude() < 1.0,
+            _ => self.is_continuous_on(a),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn value(self, a: f64) -> f64 {
+        let non_negative = if a < 0.0 { 0.0 } else { a };
+        match self {
+            Self::Powi(2) => a * a,
+            Self::Powi(..0) if a == 0.0 => f64::NAN,
+            Self::Powi(-1) => 1.0 / a,
+            Self::Powi(n) => a.powi(n),
+            Self::Powf(exponent) => power_value(non_negative, exponent.mid()),
+            Self::Abs => a.abs(),
+            Self::Sqrt => non_negative.sqrt(),
+            Self::Exp => a.exp(),
+            Self::Log if a == 0.0 => f64::NAN,
+            Self::Log => a.ln(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.clamp(-1.0, 1.0).asin(),
+            Self::Acos => a.clamp(-1.0, 1.0).acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+        }
+    }
+
+    /// Holds the value at every point of `a` that has one.
+    #[inline]
+    pub(crate) fn range(self, a: Interval) -> Interval {
+        let in_unit = || a.max(-Interval::ONE).min(Interval::ONE);
+        match self {
+            Self::Powi(n) => a.powi(n),
+            Self::Powf(exponent) => a.max(Interval::ZERO).pow(exponent),
+            Self::Abs => a.abs(),
+            Self::Sqrt => a.max(Interval::ZERO).sqrt(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan if a.is_empty() => a,
+            Self::Tan => a.tan(),
+            Self::Asin => in_unit().asin(),
+            Self::Acos => in_unit().acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+        }
+    }
+
+    /// Holds every point of `a` whose value lies in `value`.
+    pub(crate) fn preimage(self, value: Interval, a: Interval) -> Interval {
+        let either_sign = |size: Interval| a.intersect(size).hull(a.intersect(-size));
+        // Everything left of zero has the value that zero has.
+        let with_edge =
+            |inside: Interval| if value.lo() > 0.0 { inside } else { inside.hull(Interval::NON_POSITIVE) };
+        match self {
+            Self::Powi(0) => a,
+            Self::Powi(n) => {
+                let power = if n < 0 { Interval::ONE / value } else { value };
+                let root = |size: Interval| match n.abs() {
+                    1 => size.intersect(Interval::NON_NEGATIVE),
+                    2 => size.sqrt(),
+                    n => size.pow(Interval::ONE / Interval::point(n.into())),
+                };
+                if n % 2 == 0 {
+                    either_sign(root(power))
+                } else {
+                    a.intersect(root(power).hull(-root(-power)))
+                }
+            }
+            Self::Powf(exponent) => a.intersect(with_edge(value.pow(Interval::ONE / exponent))),
+            Self::Abs => either_sign(value.intersect(Interval::NON_NEGATIVE)),
+            Self::Sqrt => a.intersect(with_edge(value.square())),
+            Self::Exp => a.intersect(value.ln()),
+            Self::Log => a.intersect(value.exp()),
+            Self::Atan => a.intersect(value.tan()),
+            _ => a,
+        }
+    }
+}
+
+/// `base^exponent`, where a negative base counts as zero unless the exponent is an integer.
+pub(crate) fn power_value(base: f64, exponent: f64) -> f64 {
+    let base = if base < 0.0 && exponent.fract() != 0.0 { 0.0 } else { base };
+    let has_value = !(base.is_nan() || exponent.is_nan() || base == 0.0 && exponent < 0.0);
+    if has_value { base.powf(exponent) } else { f64::NAN }
+}
+
+/// Holds every [`power_value`].
+pub(crate) fn power_range(base: Interval, exponent: Interval) -> Interval {
+    if let Some(function) = Function::power(exponent) {
+        return function.range(base);
+    }
+    let of_negatives = (-base).intersect(Interval::NON_NEGATIVE).pow(exponent.integers());
+    let ordinary = base.max(Interval::ZERO).pow(exponent);
+    if base.lo() < 0.0 { ordinary.hull(of_negatives).hull(-of_negatives) } else { ordinary }
+}

@@ -1,0 +1,229 @@
+//! The expression graph. Equal subexpressions share one node, and operands come before their users,
+//! so every walk is a loop and no expression is too deep.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use sip_interval::Interval;
+
+use crate::exact::{self, Ratio};
+use crate::function::{Function, power_range};
+
+pub(crate) type Id = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Min,
+    Max,
+}
+
+impl Binary {
+    /// The exact result, if there is one that fits.
+    pub(crate) fn exactly(self, a: Ratio, b: Ratio) -> Option<Ratio> {
+        let result = match self {
+            Self::Add => a.checked_add(&b),
+            Self::Sub => a.checked_sub(&b),
+            Self::Mul => a.checked_mul(&b),
+            Self::Div => a.checked_div(&b),
+            Self::Pow => b.is_integer().then(|| exact::power(a, b.to_integer()))?,
+            Self::Min => Some(a.min(b)),
+            Self::Max => Some(a.max(b)),
+        };
+        exact::fitting(result?)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub(crate) enum Node {
+    Rational(i64, i64),
+    Pi,
+    /// A number known by its enclosure alone. The serial keeps two such numbers from being merged.
+    Opaque(u32),
+    Variable(u32),
+    Index(u32),
+    Binary(Binary, Id, Id),
+    Apply(&'static Function, Id),
+}
+
+impl Node {
+    pub(crate) fn operands(self) -> impl Iterator<Item = Id> {
+        let pair = match self {
+            Self::Binary(_, a, b) => [Some(a), Some(b)],
+            Self::Apply(_, a) => [Some(a), None],
+            _ => [None, None],
+        };
+        pair.into_iter().flatten()
+    }
+}
+
+/// What a node or anything below it contains.
+pub(crate) mod has {
+    pub(crate) const VARIABLE: u8 = 1;
+    pub(crate) const INDEX: u8 = 2;
+    /// An `abs`, `min` or `max` of a variable.
+    pub(crate) const KINK: u8 = 4;
+    /// An operation that may have no value somewhere in the box.
+    pub(crate) const RISK: u8 = 8;
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    nodes: Vec<Node>,
+    /// Each node's enclosure over the whole box.
+    ranges: Vec<Interval>,
+    contents: Vec<u8>,
+    lookup: HashTable<Id>,
+}
+
+impl Graph {
+    pub(crate) fn node(&self, id: Id) -> Node {
+        self.nodes[id as usize]
+    }
+
+    pub(crate) fn range(&self, id: Id) -> Interval {
+        self.ranges[id as usize]
+    }
+
+    pub(crate) fn has(&self, id: Id, any_of: u8) -> bool {
+        self.contents[id as usize] & any_of != 0
+    }
+
+    pub(crate) fn is_constant(&self, id: Id) -> bool {
+        !self.has(id, has::VARIABLE | has::INDEX)
+    }
+
+    pub(crate) fn rational(&mut self, ratio: Ratio) -> Id {
+        self.leaf(Node::Rational(*ratio.numer(), *ratio.denom()), exact::enclose(ratio))
+    }
+
+    pub(crate) fn opaque(&mut self, enclosure: Interval) -> Id {
+        self.leaf(Node::Opaque(self.nodes.len() as u32), enclosure)
+    }
+
+    pub(crate) fn leaf(&mut self, node: Node, range: Interval) -> Id {
+        let contents = match node {
+            Node::Variable(_) => has::VARIABLE,
+            Node::Index(_) => has::INDEX,
+            _ => 0,
+        };
+        self.intern(node, |_| (range, contents))
+    }
+
+    pub(crate) fn negate(&mut self, a: Id) -> Id {
+        let zero = self.rational(Ratio::ZERO);
+        self.binary(Binary::Sub, zero, a)
+    }
+
+    pub(crate) fn binary(&mut self, op: Binary, a: Id, b: Id) -> Id {
+        let commutes = matches!(op, Binary::Add | Binary::Mul);
+        let (a, b) = if commutes && b < a { (b, a) } else { (a, b) };
+        self.intern(Node::Binary(op, a, b), |graph| {
+            let (x, y) = (graph.range(a), graph.range(b));
+            let (range, is_risky) = match op {
+                Binary::Add => (x + y, false),
+                Binary::Sub => (x - y, false),
+                Binary::Mul => (if a == b { x.square() } else { x * y }, false),
+                Binary::Div => (x / y, y.contains(0.0)),
+                Binary::Pow => (power_range(x, y), !(x.lo() > 0.0)),
+                Binary::Min => (x.min(y), false),
+                Binary::Max => (x.max(y), false),
+            };
+            let below = graph.contents[a as usize] | graph.contents[b as usize];
+            (range, with_own(below, matches!(op, Binary::Min | Binary::Max), is_risky))
+        })
+    }
+
+    pub(crate) fn apply(&mut self, function: &'static Function, a: Id) -> Id {
+        self.intern(Node::Apply(function, a), |graph| {
+            let argument = graph.range(a);
+            let is_risky = !function.is_defined_on(argument);
+            (
+                function.range(argument),
+                with_own(graph.contents[a as usize], *function == Function::Abs, is_risky),
+            )
+        })
+    }
+
+    fn intern(&mut self, node: Node, describe: impl FnOnce(&Self) -> (Interval, u8)) -> Id {
+        let hash = FxBuildHasher.hash_one(node);
+        if let Some(&id) = self.lookup.find(hash, |&id| self.nodes[id as usize] == node) {
+            return id;
+        }
+        let (range, contents) = describe(self);
+        let id = self.nodes.len() as Id;
+        self.nodes.push(node);
+        self.ranges.push(range);
+        self.contents.push(contents);
+        if self.lookup.len() == self.lookup.capacity() {
+            // Filling a new table in the nodes' order is far kinder to the cache than rehashing.
+            self.lookup = HashTable::with_capacity(2 * self.nodes.len() + 64);
+            (0..id).for_each(|old| self.enter(old));
+        }
+        self.enter(id);
+        id
+    }
+
+    fn enter(&mut self, id: Id) {
+        let hash = |id: &Id| FxBuildHasher.hash_one(self.nodes[*id as usize]);
+        self.lookup.insert_unique(hash(&id), id, hash);
+    }
+
+    /// The nodes under `root`, operands first. It looks below only those that `descend` accepts.
+    pub(crate) fn below(&self, root: Id, descend: impl Fn(Id) -> bool) -> Vec<Id> {
+        let mut seen = FxHashSet::from_iter([root]);
+        let mut found = vec![root];
+        let mut next = 0;
+        while let Some(&id) = found.get(next) {
+            if descend(id) {
+                found.extend(self.node(id).operands().filter(|&operand| seen.insert(operand)));
+            }
+            next += 1;
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// `root` with each index replaced by a constant.
+    pub(crate) fn fix_indices(&mut self, root: Id, value: impl Fn(u32) -> Interval) -> Id {
+        let mut copies = FxHashMap::default();
+        for id in self.below(root, |id| self.has(id, has::INDEX)) {
+            let copy = match self.node(id) {
+                _ if !self.has(id, has::INDEX) => id,
+                Node::Index(index) => self.opaque(value(index)),
+                Node::Binary(op, a, b) => self.binary(op, copies[&a], copies[&b]),
+                Node::Apply(function, a) => self.apply(function, copies[&a]),
+                _ => id,
+            };
+            copies.insert(id, copy);
+        }
+        copies[&root]
+    }
+
+    /// The exact value at `x`, if all of the arithmetic is rational and fits.
+    pub(crate) fn exact_value(&self, root: Id, x: &[f64]) -> Option<Ratio> {
+        let mut values: FxHashMap<Id, Ratio> = FxHashMap::default();
+        for id in self.below(root, |_| true) {
+            let value = match self.node(id) {
+                Node::Rational(numerator, denominator) => Ratio::new_raw(numerator, denominator),
+                Node::Variable(j) => exact::from_double(*x.get(j as usize)?)?,
+                Node::Binary(op, a, b) => op.exactly(values[&a], values[&b])?,
+                Node::Apply(Function::Abs, a) => values[&a].abs(),
+                _ => return None,
+            };
+            values.insert(id, value);
+        }
+        Some(values[&root])
+    }
+}
+
+fn with_own(below: u8, is_kink: bool, is_risky: bool) -> u8 {
+    let kink = if is_kink && below & has::VARIABLE != 0 { has::KINK } else { 0 };
+    below | kink | if is_risky { has::RISK } else { 0 }
+}

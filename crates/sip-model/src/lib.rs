@@ -1,0 +1,42 @@
+//! Models for the sip solver: a [`Builder`] with operator overloading makes a [`Model`], which
+//! compiles to a [`Program`] that gives values, derivatives and certified enclosures.
+//!
+//! ```
+//! use sip_model::Builder;
+//!
+//! // The best straight line that stays above exp on [0, 1].
+//! let builder = Builder::new();
+//! let (a, b) = (builder.variable("a", -10, 10), builder.variable("b", -10, 10));
+//! let t = builder.index("t", 0, 1);
+//! let error = a + b * t - t.exp();
+//! builder.minimize_worst(error, [t]);
+//! builder.subject_to("above", error.ge(0).for_all([t]));
+//! let model = builder.build()?;
+//! assert_eq!(model.variable_names().collect::<Vec<_>>(), ["a", "b"]);
+//! # Ok::<(), sip_model::ModelError>(())
+//! ```
+
+mod builder;
+mod exact;
+mod expr;
+mod function;
+mod graph;
+mod model;
+mod program;
+mod relation;
+mod tape;
+mod taylor;
+
+pub use builder::Builder;
+pub use expr::{Expr, Operand};
+pub use model::{Model, ModelError, Sense};
+pub use program::{Form, Program, Source};
+pub use relation::{IndexSet, Relation};
+
+/// What the other sip crates share with this one. It is no part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::program::{Guard, Piece};
+    pub use crate::tape::{Binding, Tape, Workspace};
+    pub use crate::taylor::{Basis, Expander, Expansion};
+}

@@ -1,0 +1,145 @@
+//! A finished model.
+
+use sip_core::Variable;
+use sip_interval::Interval;
+
+use crate::graph::{Graph, Id};
+
+/// Which way the objective goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    /// As small as possible.
+    Minimize,
+    /// As large as possible.
+    Maximize,
+}
+
+/// Why a model cannot be built.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// No objective was given.
+    #[error("the model has no objective")]
+    NoObjective,
+    /// Two objectives were given.
+    #[error("the model has a second objective")]
+    SecondObjective,
+    /// Two variables, two constraints or two indices of one set share this name.
+    #[error("`{0}` is declared twice")]
+    DuplicateName(String),
+    /// A bound of this variable or index mentions a variable or an index.
+    #[error("the bounds of `{0}` must be constants")]
+    MovingBound(String),
+    /// A bound of this variable or index is not finite.
+    #[error("the bounds of `{0}` must be finite")]
+    InfiniteBound(String),
+    /// The bounds of this variable or index are the wrong way round.
+    #[error("the lower bound of `{0}` is above its upper bound")]
+    ReversedBounds(String),
+    /// The bounds of this integer variable hold no integer.
+    #[error("no integer lies between the bounds of `{0}`")]
+    NoInteger(String),
+    /// This index appears in a statement whose index set does not have it.
+    #[error("the index `{0}` is used outside its `for all`")]
+    UnboundIndex(String),
+    /// An index set was given something that is no index.
+    #[error("an index set takes indices only")]
+    NotAnIndex,
+    /// An equality has an index set, or is a condition of one.
+    #[error("an equality under `for all` or `where` is not supported")]
+    QuantifiedEquality,
+    /// A condition has an index set of its own.
+    #[error("a condition cannot have its own `for all`")]
+    NestedIndexSet,
+    /// This operation has no value at its constant operands.
+    #[error("`{0}` has no value here")]
+    UndefinedConstant(&'static str),
+    /// A constant exponent is too close to an integer to tell whether a negative base is allowed.
+    #[error("cannot tell whether this exponent is an integer; write it as one")]
+    DoubtfulExponent,
+    /// This text is not a number within the range of doubles.
+    #[error("`{0}` is not a finite number")]
+    Number(String),
+    /// An expression of another builder was used.
+    #[error("an expression belongs to another builder")]
+    ForeignExpression,
+}
+
+/// A variable or an index, with enclosures of its real bounds.
+#[derive(Clone, Debug)]
+pub(crate) struct Declared {
+    pub(crate) name: String,
+    pub(crate) lower: Interval,
+    pub(crate) upper: Interval,
+    pub(crate) integer: bool,
+}
+
+impl Declared {
+    /// Holds every allowed value: the set that proofs cover.
+    pub(crate) fn outer(&self) -> Interval {
+        let range = Interval::new(self.lower.lo(), self.upper.hi());
+        if self.integer { range.integers() } else { range }
+    }
+
+    /// Holds only allowed values, so it may be empty: the set that points come from.
+    pub(crate) fn inner(&self) -> Interval {
+        let range = Interval::new(self.lower.hi(), self.upper.lo());
+        if self.integer { range.integers() } else { range }
+    }
+
+    pub(crate) fn as_variable(&self) -> Variable {
+        let range = if self.inner().is_empty() { Interval::point(self.outer().mid()) } else { self.inner() };
+        let mut variable = Variable::new(&self.name, range.lo(), range.hi());
+        variable.integer = self.integer;
+        variable
+    }
+}
+
+/// `body` ≤ 0 (or = 0) at every point of the indices' box where each condition is at most zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub(crate) name: String,
+    pub(crate) body: Id,
+    pub(crate) is_equality: bool,
+    pub(crate) indices: Vec<u32>,
+    pub(crate) conditions: Vec<Id>,
+}
+
+/// A semi-infinite program, as [`crate::Builder::build`] returns it.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) graph: Graph,
+    pub(crate) variables: Vec<Declared>,
+    pub(crate) indices: Vec<Declared>,
+    pub(crate) sense: Sense,
+    /// The largest value of its body over its index set is minimised, whatever `sense` is.
+    pub(crate) objective: Statement,
+    pub(crate) constraints: Vec<Statement>,
+}
+
+impl Model {
+    /// Which way the objective goes.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The variables' names, in the order of declaration.
+    pub fn variable_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.variables.iter().map(|variable| variable.name.as_str())
+    }
+
+    /// The constraints' names, in the order of declaration.
+    pub fn constraint_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.constraints.iter().map(|constraint| constraint.name.as_str())
+    }
+
+    /// Whether the variable at this position may take `value`; `None` if rounding leaves that open.
+    pub fn allows(&self, variable: usize, value: f64) -> Option<bool> {
+        let declared = self.variables.get(variable)?;
+        let is_whole = !declared.integer || value.fract() == 0.0;
+        if is_whole && declared.inner().contains(value) {
+            return Some(true);
+        }
+        (!(is_whole && declared.outer().contains(value))).then_some(false)
+    }
+}

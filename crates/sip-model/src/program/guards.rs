@@ -1,0 +1,193 @@
+//! Undefined counts as violated, so each operation that may leave its domain adds a constraint.
+
+use sip_core::slope;
+use sip_interval::Interval;
+
+use super::{Piece, Program, range_at};
+use crate::exact::Ratio;
+use crate::function::Function;
+use crate::graph::{Binary, Graph, Id, Node, has};
+use crate::model::Declared;
+use crate::tape::{Tape, Workspace};
+
+/// What an operation needs of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Need {
+    NotNegative,
+    Positive,
+    NotZero,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Requirement {
+    pub(super) operation: &'static str,
+    pub(super) need: Need,
+    pub(super) of: Id,
+}
+
+/// Marks a constraint that keeps an operation within its domain.
+#[derive(Clone, Debug)]
+pub struct Guard {
+    pub(super) operation: &'static str,
+    pub(super) need: Need,
+    /// The expression that must not be zero, if its sign is compared with that at the box's middle.
+    pub(super) divisor: Option<Tape>,
+}
+
+/// What has to hold for `root` to have a value, as far as the box does not already ensure it.
+pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) -> Vec<Requirement> {
+    let mut open = Vec::new();
+    for id in graph.below(root, |id| graph.has(id, has::RISK)) {
+        let mut require = |operation, need, of| open.push(Requirement { operation, need, of });
+        match graph.node(id) {
+            _ if !graph.has(id, has::RISK) => {}
+            Node::Binary(Binary::Div, _, b) => require("/", Need::NotZero, b),
+            Node::Binary(Binary::Pow, a, b) => {
+                let (is_whole, exponent) = (is_integral(graph, b, variables), graph.range(b));
+                if !is_whole {
+                    require("^", if exponent.hi() < 0.0 { Need::Positive } else { Need::NotNegative }, a);
+                }
+                if exponent.lo() < 0.0 && exponent.hi() >= 0.0 {
+                    // Zero here means a zero base together with a negative exponent.
+                    let (size, shifted) = (graph.apply(&Function::Abs, a), plus_a_hair(graph, b));
+                    require("^", Need::Positive, graph.binary(Binary::Max, size, shifted));
+                } else if exponent.lo() < 0.0 && is_whole {
+                    require("^", Need::NotZero, a);
+                }
+            }
+            Node::Apply(Function::Sqrt, a) => require("sqrt", Need::NotNegative, a),
+            Node::Apply(Function::Log, a) => require("log", Need::Positive, a),
+            Node::Apply(Function::Tan, a) => require("tan", Need::NotZero, graph.apply(&Function::Cos, a)),
+            Node::Apply(function @ (Function::Asin | Function::Acos), a) => {
+                let one = graph.rational(Ratio::ONE);
+                for op in [Binary::Add, Binary::Sub] {
+                    require(function.name(), Need::NotNegative, graph.binary(op, one, a));
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut simplest = Vec::new();
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(requirement) = open.pop() {
+        if seen.insert((requirement.need, requirement.of)) {
+            match requirement.simpler(graph) {
+                Some(parts) => open.extend(parts),
+                None => simplest.push(requirement),
+            }
+        }
+    }
+    simplest
+}
+
+/// Adds a number so small that only its sign matters.
+fn plus_a_hair(graph: &mut Graph, id: Id) -> Id {
+    let hair = graph.opaque(Interval::point(f64::MIN_POSITIVE));
+    graph.binary(Binary::Add, id, hair)
+}
+
+/// Turns `id` < 0 into an expression ≤ 0. Its enclosure's lower end is that of `id`, which relaxes
+/// the inequality for lower bounds, while its upper end is at most zero only if `id` is below zero.
+pub(super) fn strictly(graph: &mut Graph, id: Id) -> Id {
+    let hair = graph.opaque(Interval::new(0.0, f64::MIN_POSITIVE));
+    graph.binary(Binary::Add, id, hair)
+}
+
+fn is_integral(graph: &Graph, root: Id, variables: &[Declared]) -> bool {
+    graph.below(root, |id| !graph.is_constant(id)).into_iter().all(|id| match graph.node(id) {
+        _ if graph.is_constant(id) => graph.range(id).is_point() && graph.range(id).lo().fract() == 0.0,
+        Node::Variable(j) => variables[j as usize].integer,
+        Node::Binary(op, ..) => !matches!(op, Binary::Div | Binary::Pow),
+        node => matches!(node, Node::Apply(Function::Abs, _)),
+    })
+}
+
+impl Requirement {
+    /// Equivalent requirements on smaller expressions; an empty list if it always holds.
+    fn simpler(self, graph: &Graph) -> Option<Vec<Self>> {
+        let range = graph.range(self.of);
+        let nonzero =
+            |ids: &[Id]| Some(ids.iter().map(|&of| Self { need: Need::NotZero, of, ..self }).collect());
+        match (self.need, graph.node(self.of)) {
+            _ if range.lo() > 0.0 => Some(Vec::new()),
+            (Need::NotNegative, _) if range.lo() >= 0.0 || graph.is_constant(self.of) => Some(Vec::new()),
+            (Need::NotNegative, _) => None,
+            (Need::NotZero, _) if range.hi() < 0.0 => Some(Vec::new()),
+            (Need::Positive, _) if range.lo() < 0.0 => None,
+            (_, Node::Apply(Function::Exp, _)) => Some(Vec::new()),
+            (_, Node::Apply(Function::Abs, a) | Node::Binary(Binary::Div, a, _)) => nonzero(&[a]),
+            (_, Node::Apply(Function::Sqrt, a)) => Some(vec![Self { need: Need::Positive, of: a, ..self }]),
+            (_, Node::Binary(Binary::Mul, a, b)) => nonzero(&[a, b]),
+            (_, Node::Binary(Binary::Pow, a, b))
+                if graph.range(b).is_point() && graph.range(b).lo() >= 1.0 =>
+            {
+                if graph.range(b).lo().fract() == 0.0 { nonzero(&[a]) } else { None }
+            }
+            (Need::NotZero, _) if range.lo() >= 0.0 => Some(vec![Self { need: Need::Positive, ..self }]),
+            _ => None,
+        }
+    }
+
+    /// An expression that is at most zero where the requirement is met.
+    pub(super) fn met(self, graph: &mut Graph) -> Id {
+        let wanted = if self.need == Need::NotZero { graph.apply(&Function::Abs, self.of) } else { self.of };
+        let negated = graph.negate(wanted);
+        if self.need == Need::NotNegative { negated } else { strictly(graph, negated) }
+    }
+
+    /// An expression that is at most zero where the requirement is not met.
+    pub(super) fn broken(self, graph: &mut Graph) -> Id {
+        match self.need {
+            Need::NotNegative => strictly(graph, self.of),
+            Need::Positive => self.of,
+            Need::NotZero => graph.apply(&Function::Abs, self.of),
+        }
+    }
+}
+
+impl Piece {
+    /// Whether a value of exactly zero violates it.
+    pub fn is_strict(&self) -> bool {
+        self.branches.len() == 1 && self.guard.as_ref().is_some_and(|guard| guard.need != Need::NotNegative)
+    }
+}
+
+impl Program {
+    /// How far rounding alone may take an argument out of a closed domain at this point. That is
+    /// zero for any other constraint, and where moving x would bring the argument back.
+    #[doc(hidden)]
+    pub fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+        let piece = &self.pieces[constraint];
+        if y.is_empty() || piece.guard.as_ref().is_none_or(|guard| guard.need != Need::NotNegative) {
+            return 0.0;
+        }
+        let slack = 4.0 * range_at(&piece.branches[0], x, y.iter().map(|&y| Interval::around(y))).width();
+        let mut gradient = vec![0.0; x.len() + y.len()];
+        piece.branches[0].gradient(&[x, y].concat(), &mut gradient, &mut Workspace::default());
+        let is_movable = slope(&self.variables, x, &gradient) > 1e9 * slack;
+        if slack.is_finite() && !is_movable { slack } else { 0.0 }
+    }
+
+    /// If the constraint keeps an operation within its domain: that operation, and the point at
+    /// which it has no value, given a point `y` that violates the constraint at `x`.
+    pub fn undefined_operation(
+        &self,
+        constraint: usize,
+        x: &[f64],
+        y: &[f64],
+    ) -> Option<(&'static str, Vec<f64>)> {
+        let piece = &self.pieces[constraint];
+        let guard = piece.guard.as_ref()?;
+        let Some(divisor) = &guard.divisor else { return Some((guard.operation, y.to_vec())) };
+        let value = |y: &[f64]| divisor.value(&[x, y].concat(), &mut Workspace::default());
+        let mut ends =
+            [self.constraints[constraint].indices.iter().map(|i| i.at_fraction(0.5)).collect(), y.to_vec()];
+        let sign = value(&ends[0]);
+        for _ in 0..if sign == 0.0 { 0 } else { 1100 } {
+            let middle: Vec<f64> = ends[0].iter().zip(&ends[1]).map(|(a, b)| 0.5 * a + 0.5 * b).collect();
+            let has_crossed = value(&middle) * sign.signum() <= 0.0;
+            ends[usize::from(has_crossed)] = middle;
+        }
+        Some((guard.operation, ends[usize::from(sign != 0.0)].clone()))
+    }
+}

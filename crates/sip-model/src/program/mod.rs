@@ -1,0 +1,147 @@
+//! A model compiled for the solvers.
+
+mod compile;
+mod guards;
+mod problem;
+mod split;
+
+pub use guards::Guard;
+use sip_core::{Constraint, Variable};
+use sip_interval::Interval;
+
+use crate::Model;
+use crate::graph::{Graph, Id};
+use crate::tape::{Binding, Tape, Workspace};
+
+/// How a model's statements turn into constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// For solving. `abs` and `max` split into smooth constraints, and a moving index set becomes
+    /// φ = min(g, −h₁, −h₂, …) over the whole box.
+    Smooth,
+    /// Like `Smooth`, with each inequality kept whole: what an outside oracle is asked about.
+    Whole,
+    /// For checking a point. Like `Smooth`, with moving index sets as they are written.
+    Literal,
+}
+
+/// The statement that a constraint comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    /// The objective.
+    Objective,
+    /// The model's constraint at this position.
+    Constraint(usize),
+    /// The bounds of the variable at this position, where no double lies between them.
+    Bounds(usize),
+}
+
+/// One constraint's functions. Their inputs are the variables, and then the indices.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    /// The constraint holds at a point if any of these is at most zero there.
+    pub branches: Vec<Tape>,
+    /// The index set is where all of these are at most zero.
+    pub conditions: Vec<Tape>,
+    /// Holds the real box of the indices.
+    pub index_box: Vec<Interval>,
+    /// Set if the constraint keeps an operation within its domain.
+    pub guard: Option<Guard>,
+    source: Source,
+    /// The first branch in the graph, for exact arithmetic.
+    root: Id,
+}
+
+/// A compiled model, which is a [`sip_core::Problem`].
+///
+/// It always minimises. For a worst-case or kinked objective it has one more variable than the
+/// model: the last one, which bounds the objective from above and is minimised in its place.
+#[derive(Clone, Debug)]
+pub struct Program {
+    graph: Graph,
+    variables: Vec<Variable>,
+    /// Holds the real box of the variables, then the objective's value if no variable stands for it.
+    domain: Vec<Interval>,
+    objective: Tape,
+    constraints: Vec<Constraint>,
+    pieces: Vec<Piece>,
+    has_moving_sets: bool,
+}
+
+impl Program {
+    /// Compiles `model`, with equalities that are `eq_tol` wide on each side.
+    pub fn new(model: &Model, form: Form, eq_tol: f64) -> Self {
+        compile::compile(model, form, eq_tol)
+    }
+
+    /// The statement that the constraint at this position comes from.
+    pub fn source(&self, constraint: usize) -> Source {
+        self.pieces[constraint].source
+    }
+
+    /// Whether an index set depends on the variables.
+    pub fn has_moving_sets(&self) -> bool {
+        self.has_moving_sets
+    }
+
+    /// Whether the last variable stands for the objective.
+    pub fn has_objective_variable(&self) -> bool {
+        self.domain.len() == self.variables.len()
+    }
+
+    /// The constraints' functions.
+    #[doc(hidden)]
+    pub fn pieces(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    /// The objective as a function of the variables.
+    #[doc(hidden)]
+    pub fn objective_tape(&self) -> &Tape {
+        &self.objective
+    }
+
+    /// The box that a proof has to cover. Its last side is the objective's value.
+    #[doc(hidden)]
+    pub fn domain(&self) -> &[Interval] {
+        &self.domain
+    }
+
+    /// Whether the objective and all constraints are affine in the variables.
+    #[doc(hidden)]
+    pub fn is_linear(&self) -> bool {
+        let is_affine =
+            |tape: &Tape| tape.degree(|input| input < self.variables.len()).is_some_and(|d| d <= 1);
+        is_affine(&self.objective)
+            && self.pieces.iter().all(|piece| matches!(&piece.branches[..], [g] if is_affine(g)))
+    }
+
+    /// One of a constraint's functions with `x` folded in, so that its inputs are the indices.
+    #[doc(hidden)]
+    pub fn fold_x(&self, tape: &Tape, x: &[f64]) -> Tape {
+        tape.fold(|input| match input.checked_sub(self.variables.len()) {
+            Some(index) => Binding::Input(index),
+            None => Binding::Fixed(Interval::point(x[input])),
+        })
+    }
+
+    /// One of a constraint's functions with `y` folded in, so that its inputs are the variables.
+    #[doc(hidden)]
+    pub fn fold_y(&self, tape: &Tape, y: &[f64]) -> Tape {
+        tape.fold(|input| match input.checked_sub(self.variables.len()) {
+            Some(index) => Binding::Fixed(Interval::point(y[index])),
+            None => Binding::Input(input),
+        })
+    }
+}
+
+fn range_at(tape: &Tape, x: &[f64], y: impl IntoIterator<Item = Interval>) -> Interval {
+    let inputs: Vec<Interval> = x.iter().map(|&value| Interval::point(value)).chain(y).collect();
+    tape.range(&inputs, &mut Workspace::default())
+}
+
+fn points(y: &[f64]) -> impl Iterator<Item = Interval> {
+    y.iter().map(|&value| Interval::point(value))
+}

@@ -1,0 +1,115 @@
+//! A program as the loop sees it.
+
+use std::borrow::Cow;
+
+use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
+use sip_interval::Interval;
+
+use super::{Program, points, range_at};
+use crate::exact;
+use crate::tape::{Tape, Workspace};
+
+const UNDEFINED: Enclosure = Enclosure { lower: f64::INFINITY, upper: f64::INFINITY };
+
+fn enclosure(range: Interval) -> Enclosure {
+    if range.is_empty() { UNDEFINED } else { Enclosure { lower: range.lo(), upper: range.hi() } }
+}
+
+impl Problem for Program {
+    fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    fn objective(&self, x: &[f64]) -> f64 {
+        self.objective.value(x, &mut Workspace::default())
+    }
+
+    fn value(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+        let (at, mut work) = ([x, y].concat(), Workspace::default());
+        let piece = &self.pieces[constraint];
+        let value = piece.branches.iter().map(|branch| branch.value(&at, &mut work)).fold(f64::NAN, f64::min);
+        if piece.is_strict() && value >= 0.0 && self.enclose(constraint, x, y, y) == Some(UNDEFINED) {
+            return value.max(f64::MIN_POSITIVE);
+        }
+        value
+    }
+
+    fn contains(&self, constraint: usize, x: &[f64], y: &[f64]) -> bool {
+        self.constraints[constraint].box_contains(y)
+            && self.pieces[constraint].conditions.iter().all(|h| range_at(h, x, points(y)).hi() <= 0.0)
+    }
+
+    fn enclose_objective(&self, x: &[f64]) -> Option<Enclosure> {
+        Some(enclosure(range_at(&self.objective, x, [])))
+    }
+
+    fn enclose(&self, constraint: usize, x: &[f64], lower: &[f64], upper: &[f64]) -> Option<Enclosure> {
+        let piece = &self.pieces[constraint];
+        let sides = || lower.iter().zip(upper).map(|(&lower, &upper)| Interval::new(lower, upper));
+        let ranges = piece.branches.iter().map(|branch| range_at(branch, x, sides()));
+        let mut range =
+            ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY);
+        if piece.is_strict() && range.lo() >= 0.0 {
+            return Some(UNDEFINED);
+        }
+        if lower.is_empty() && range.lo() <= 0.0 && range.hi() > 0.0 {
+            // Integers often meet a constraint with nothing to spare, which only exact arithmetic shows.
+            let exact = self.graph.exact_value(piece.root, x).map(exact::enclose);
+            range = exact.filter(|value| value.hi() <= 0.0 && piece.branches.len() == 1).unwrap_or(range);
+        } else if range.hi() > 0.0 && lower == upper {
+            range = range - self.edge_slack(constraint, x, lower);
+        }
+        Some(enclosure(range))
+    }
+
+    fn objective_function(&self) -> Box<dyn Function + '_> {
+        least_of(Cow::Borrowed(std::slice::from_ref(&self.objective)))
+    }
+
+    fn at_index(&self, constraint: usize, y: &[f64]) -> Box<dyn Function + '_> {
+        let branches = &self.pieces[constraint].branches;
+        least_of(if y.is_empty() {
+            branches.into()
+        } else {
+            branches.iter().map(|g| self.fold_y(g, y)).collect()
+        })
+    }
+
+    fn lower_level(&self, constraint: usize, x: &[f64]) -> LowerLevel<'_> {
+        let fold =
+            |tapes: &[Tape]| tapes.iter().map(|tape| least_of(vec![self.fold_x(tape, x)].into())).collect();
+        LowerLevel::new(fold(&self.pieces[constraint].branches), fold(&self.pieces[constraint].conditions))
+    }
+}
+
+struct Least<'a> {
+    branches: Cow<'a, [Tape]>,
+    work: Workspace,
+}
+
+fn least_of(branches: Cow<'_, [Tape]>) -> Box<dyn Function + '_> {
+    Box::new(Least { branches, work: Workspace::default() })
+}
+
+impl Function for Least<'_> {
+    fn value(&mut self, at: &[f64]) -> f64 {
+        self.branches.iter().map(|branch| branch.value(at, &mut self.work)).fold(f64::NAN, f64::min)
+    }
+
+    fn gradient(&mut self, at: &[f64], gradient: &mut [f64]) -> f64 {
+        let mut least = 0;
+        if self.branches.len() > 1 {
+            let value = self.value(at);
+            least = self
+                .branches
+                .iter()
+                .position(|branch| branch.value(at, &mut self.work) == value)
+                .unwrap_or(0);
+        }
+        self.branches[least].gradient(at, gradient, &mut self.work)
+    }
+}

@@ -1,0 +1,75 @@
+//! Writes an expression as the largest of smoother ones, so that `abs(e) <= t` becomes two constraints.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::function::Function;
+use crate::graph::{Binary, Graph, Id, Node, has};
+
+/// Sums of kinks multiply the parts, so they split only this far.
+const MAX_COMBINATIONS: usize = 16;
+/// The most parts that one `max` may give.
+const MAX_PARTS: usize = 256;
+
+/// A node, and whether it is wanted as the largest of its parts (true) or the smallest.
+type Wanted = (Id, bool);
+
+/// Expressions whose largest is `root` wherever that has a value.
+pub(super) fn split(graph: &mut Graph, root: Id) -> Vec<Id> {
+    let mut wanted: Vec<Wanted> = vec![(root, true)];
+    let mut seen = FxHashSet::default();
+    let mut next = 0;
+    while let Some(&current) = wanted.get(next) {
+        wanted.extend(operands(graph, current).into_iter().flatten().filter(|operand| seen.insert(*operand)));
+        next += 1;
+    }
+    wanted.sort_unstable();
+
+    let mut parts: FxHashMap<Wanted, Vec<Id>> = FxHashMap::default();
+    for (id, as_largest) in wanted {
+        let [first, second] = operands(graph, (id, as_largest));
+        let of = |operand: Option<Wanted>, whole: Id| {
+            operand.and_then(|o| parts.get(&o).cloned()).unwrap_or(vec![whole])
+        };
+        let found: Vec<Id> = match graph.node(id) {
+            _ if first.is_none() && second.is_none() => continue,
+            Node::Binary(Binary::Min | Binary::Max, a, b) => [of(first, a), of(second, b)].concat(),
+            Node::Binary(op, a, b) => {
+                let (left, right) = (of(first, a), of(second, b));
+                if left.len().min(right.len()) > 1 && left.len() * right.len() > MAX_COMBINATIONS {
+                    continue;
+                }
+                let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (*a, *b)));
+                pairs.map(|(a, b)| graph.binary(op, a, b)).collect()
+            }
+            Node::Apply(_, a) => {
+                of(first, a).into_iter().chain(of(second, a).into_iter().map(|p| graph.negate(p))).collect()
+            }
+            _ => continue,
+        };
+        if (2..=MAX_PARTS).contains(&found.len()) {
+            parts.insert((id, as_largest), found);
+        }
+    }
+    parts.remove(&(root, true)).unwrap_or(vec![root])
+}
+
+/// How each operand is wanted, for those in which the node is monotone.
+fn operands(graph: &Graph, (id, as_largest): Wanted) -> [Option<Wanted>; 2] {
+    let scaled = |operand: Id, factor: Id| {
+        let range = graph.range(factor);
+        let is_usable = graph.has(operand, has::KINK) && (range.lo() >= 0.0 || range.hi() <= 0.0);
+        is_usable.then_some((operand, as_largest == (range.lo() >= 0.0)))
+    };
+    match graph.node(id) {
+        _ if !graph.has(id, has::KINK) => [None, None],
+        Node::Binary(Binary::Add, a, b) => [Some((a, as_largest)), Some((b, as_largest))],
+        Node::Binary(Binary::Sub, a, b) => [Some((a, as_largest)), Some((b, !as_largest))],
+        Node::Binary(op @ (Binary::Min | Binary::Max), a, b) if as_largest == (op == Binary::Max) => {
+            [Some((a, as_largest)), Some((b, as_largest))]
+        }
+        Node::Binary(Binary::Mul, a, b) => scaled(a, b).map_or([None, scaled(b, a)], |a| [Some(a), None]),
+        Node::Binary(Binary::Div, a, b) => [scaled(a, b), None],
+        Node::Apply(Function::Abs, a) if as_largest => [Some((a, true)), Some((a, false))],
+        _ => [None, None],
+    }
+}

@@ -1,0 +1,214 @@
+//! One interpreter, for doubles and for intervals: values forward, derivatives backward.
+
+use std::ops::{Add, Mul};
+
+use sip_interval::Interval;
+
+use super::{Constant, Op, Tape, Workspace};
+use crate::function::{Function, power_range, power_value};
+
+pub(super) trait Number: Copy + PartialEq + Add<Output = Self> + Mul<Output = Self> {
+    const ZERO: Self;
+    const ONE: Self;
+    fn constant(constant: Constant) -> Self;
+    fn scaled(self, factor: Constant) -> Self;
+    fn apply(self, function: Function) -> Self;
+    fn slope(self, function: Function, value: Self) -> Self;
+    fn power(self, exponent: Self) -> Self;
+    /// The derivatives of `value` = self ^ `exponent` by the base and by the exponent.
+    fn power_slopes(self, exponent: Self, value: Self) -> (Self, Self);
+    fn least(self, other: Self) -> Self;
+    fn greatest(self, other: Self) -> Self;
+    /// The derivatives of the lesser of the two by each.
+    fn least_slopes(self, other: Self) -> (Self, Self);
+}
+
+impl Number for f64 {
+    const ZERO: Self = 0.0;
+    const ONE: Self = 1.0;
+
+    fn constant(constant: Constant) -> Self {
+        constant.nominal
+    }
+
+    fn scaled(self, factor: Constant) -> Self {
+        self * factor.nominal
+    }
+
+    #[inline]
+    fn apply(self, function: Function) -> Self {
+        function.value(self)
+    }
+
+    #[inline]
+    fn slope(self, function: Function, value: Self) -> Self {
+        function.slope(self, value)
+    }
+
+    fn power(self, exponent: Self) -> Self {
+        power_value(self, exponent)
+    }
+
+    fn power_slopes(self, exponent: Self, value: Self) -> (Self, Self) {
+        if self == 0.0 { (0.0, 0.0) } else { (exponent * value / self, value * self.abs().ln()) }
+    }
+
+    fn least(self, other: Self) -> Self {
+        if self <= other || self.is_nan() { self } else { other }
+    }
+
+    fn greatest(self, other: Self) -> Self {
+        if self >= other || self.is_nan() { self } else { other }
+    }
+
+    fn least_slopes(self, other: Self) -> (Self, Self) {
+        if self <= other { (1.0, 0.0) } else { (0.0, 1.0) }
+    }
+}
+
+/// Derivatives here are sets of difference quotients, so they are valid across kinks, and they are
+/// unbounded wherever the function may not be continuous.
+impl Number for Interval {
+    const ZERO: Self = Self::ZERO;
+    const ONE: Self = Self::ONE;
+
+    fn constant(constant: Constant) -> Self {
+        constant.enclosure
+    }
+
+    #[inline]
+    fn scaled(self, factor: Constant) -> Self {
+        factor.times(self)
+    }
+
+    #[inline]
+    fn apply(self, function: Function) -> Self {
+        function.range(self)
+    }
+
+    fn slope(self, function: Function, value: Self) -> Self {
+        function.slopes(self, value)
+    }
+
+    fn power(self, exponent: Self) -> Self {
+        power_range(self, exponent)
+    }
+
+    fn power_slopes(self, exponent: Self, value: Self) -> (Self, Self) {
+        if self.lo() > 0.0 {
+            (exponent * value / self, value * self.ln())
+        } else {
+            (Self::ENTIRE, Self::ENTIRE)
+        }
+    }
+
+    fn least(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    fn greatest(self, other: Self) -> Self {
+        self.max(other)
+    }
+
+    fn least_slopes(self, other: Self) -> (Self, Self) {
+        if self.hi() <= other.lo() {
+            (Self::ONE, Self::ZERO)
+        } else if other.hi() <= self.lo() {
+            (Self::ZERO, Self::ONE)
+        } else {
+            (Self::new(0.0, 1.0), Self::new(0.0, 1.0))
+        }
+    }
+}
+
+impl Tape {
+    /// The value in floating point; NaN where there is none.
+    #[inline]
+    pub fn value(&self, at: &[f64], work: &mut Workspace) -> f64 {
+        self.forward(at, &mut work.values)
+    }
+
+    /// Writes the gradient, and returns the value.
+    pub fn gradient(&self, at: &[f64], gradient: &mut [f64], work: &mut Workspace) -> f64 {
+        let value = self.value(at, work);
+        self.backward(&work.values, &mut work.value_adjoints, gradient);
+        value
+    }
+
+    /// Holds the value at every point of the box that has one.
+    #[inline]
+    pub fn range(&self, over: &[Interval], work: &mut Workspace) -> Interval {
+        self.forward(over, &mut work.ranges)
+    }
+
+    /// Encloses every difference quotient along each input, over the box of the latest
+    /// [`Tape::range`]. Not valid after [`Tape::contract`].
+    pub fn slopes(&self, slopes: &mut [Interval], work: &mut Workspace) {
+        self.backward(&work.ranges, &mut work.range_adjoints, slopes);
+    }
+
+    #[inline]
+    fn forward<N: Number>(&self, inputs: &[N], slots: &mut Vec<N>) -> N {
+        if slots.len() < self.ops.len() {
+            slots.resize(self.ops.len(), N::ZERO);
+        }
+        let slots = &mut slots[..self.ops.len()];
+        for (slot, op) in self.ops.iter().enumerate() {
+            let at = |operand: u32| slots[operand as usize];
+            slots[slot] = match *op {
+                Op::Input(input) => inputs[input as usize],
+                Op::Sum { constant, start, end } => {
+                    let terms = self.terms(start, end).iter();
+                    terms
+                        .fold(N::constant(constant), |sum, term| sum + at(term.slot).scaled(term.coefficient))
+                }
+                Op::Mul(a, b) => at(a) * at(b),
+                Op::Pow(a, b) => at(a).power(at(b)),
+                Op::Min(a, b) => at(a).least(at(b)),
+                Op::Max(a, b) => at(a).greatest(at(b)),
+                Op::Apply(function, a) => at(a).apply(function),
+            };
+        }
+        slots[self.ops.len() - 1]
+    }
+
+    fn backward<N: Number>(&self, slots: &[N], adjoints: &mut Vec<N>, gradient: &mut [N]) {
+        gradient.fill(N::ZERO);
+        adjoints.clear();
+        adjoints.resize(self.ops.len(), N::ZERO);
+        adjoints[self.ops.len() - 1] = N::ONE;
+        for (slot, op) in self.ops.iter().enumerate().rev() {
+            let adjoint = adjoints[slot];
+            if adjoint == N::ZERO {
+                continue;
+            }
+            let at = |operand: u32| slots[operand as usize];
+            let mut pass = |operand: u32, share: N| {
+                let known = adjoints[operand as usize];
+                adjoints[operand as usize] = if known == N::ZERO { share } else { known + share };
+            };
+            let (a, b, (by_a, by_b)) = match *op {
+                Op::Input(input) => {
+                    gradient[input as usize] = gradient[input as usize] + adjoint;
+                    continue;
+                }
+                Op::Sum { start, end, .. } => {
+                    self.terms(start, end)
+                        .iter()
+                        .for_each(|term| pass(term.slot, adjoint.scaled(term.coefficient)));
+                    continue;
+                }
+                Op::Apply(function, a) => {
+                    pass(a, adjoint * at(a).slope(function, slots[slot]));
+                    continue;
+                }
+                Op::Mul(a, b) => (a, b, (at(b), at(a))),
+                Op::Pow(a, b) => (a, b, at(a).power_slopes(at(b), slots[slot])),
+                Op::Min(a, b) => (a, b, at(a).least_slopes(at(b))),
+                Op::Max(a, b) => (a, b, at(b).least_slopes(at(a))),
+            };
+            pass(a, adjoint * by_a);
+            pass(b, adjoint * by_b);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Partial evaluation: fixes some inputs, folds what becomes constant, and flattens nested sums.
+
+use sip_interval::Interval;
+
+use super::{Op, Slot, Tape};
+use crate::function::{Function, power_range};
+
+/// What an input becomes.
+#[derive(Clone, Copy, Debug)]
+pub enum Binding {
+    /// The input with this number.
+    Input(usize),
+    /// A number in this enclosure.
+    Fixed(Interval),
+}
+
+#[derive(Clone, Copy)]
+enum Folded {
+    Constant(Interval),
+    /// A sum, or a product with a constant.
+    Linear,
+    /// Any other operation, still on the old tape's slots.
+    Kept(Op),
+}
+
+const NO_SLOT: Slot = Slot::MAX;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    folded: Folded,
+    /// How many sums use it, counting any other user as two.
+    uses: u32,
+    new_slot: Slot,
+    /// Its place in the sum being collected.
+    position: u32,
+}
+
+impl Tape {
+    /// This function with each input replaced as `bind` says.
+    #[must_use]
+    pub fn fold(&self, bind: impl Fn(usize) -> Binding) -> Self {
+        let mut entries: Vec<Entry> = Vec::with_capacity(self.ops.len());
+        for &op in &self.ops {
+            let folded = self.fold_op(op, &entries, &bind);
+            entries.push(Entry { folded, uses: 0, new_slot: NO_SLOT, position: NO_SLOT });
+        }
+        let output = self.ops.len() - 1;
+        entries[output].uses = 2;
+        let mut size = 0;
+        for slot in (0..=output).rev() {
+            match entries[slot] {
+                Entry { uses: 0, .. } | Entry { folded: Folded::Constant(_), .. } => continue,
+                Entry { folded: Folded::Linear, .. } => {
+                    self.for_each_operand(self.ops[slot], |a| entries[a].uses += 1)
+                }
+                Entry { folded: Folded::Kept(op), .. } => self.for_each_operand(op, |a| entries[a].uses += 2),
+            }
+            size += usize::from(entries[slot].uses > 1 || matches!(entries[slot].folded, Folded::Kept(_)));
+        }
+
+        let mut tape = Self { ops: Vec::with_capacity(size + 1), terms: Vec::with_capacity(size) };
+        let (mut pending, mut collected) = (Vec::new(), Vec::new());
+        for slot in 0..=output {
+            let Entry { folded, uses, .. } = entries[slot];
+            entries[slot].new_slot = match folded {
+                Folded::Constant(value) if slot == output => tape.push_sum(value, []),
+                Folded::Linear if uses > 1 => {
+                    let constant = self.flatten(slot, &mut entries, &mut pending, &mut collected);
+                    let terms = collected.drain(..).filter_map(|(factor, old): (Interval, usize)| {
+                        entries[old].position = NO_SLOT;
+                        (factor != Interval::ZERO).then_some((factor, entries[old].new_slot))
+                    });
+                    tape.push_sum(constant, terms)
+                }
+                Folded::Kept(op) if uses > 0 => tape.push_kept(op, &entries),
+                _ => NO_SLOT,
+            };
+        }
+        tape
+    }
+
+    fn fold_op(&self, op: Op, entries: &[Entry], bind: impl Fn(usize) -> Binding) -> Folded {
+        let constant = |slot: Slot| match entries[slot as usize].folded {
+            Folded::Constant(value) => Some(value),
+            _ => None,
+        };
+        let both = |a: Slot, b: Slot, combine: fn(Interval, Interval) -> Interval| {
+            constant(a).zip(constant(b)).map_or(Folded::Kept(op), |(a, b)| Folded::Constant(combine(a, b)))
+        };
+        match op {
+            Op::Input(input) => match bind(input as usize) {
+                Binding::Input(renamed) => Folded::Kept(Op::Input(renamed as u32)),
+                Binding::Fixed(value) => Folded::Constant(value),
+            },
+            Op::Sum { constant: offset, start, end } => {
+                let add = |sum, term: &super::Term| Some(sum + term.coefficient.times(constant(term.slot)?));
+                self.terms(start, end)
+                    .iter()
+                    .try_fold(offset.enclosure, add)
+                    .map_or(Folded::Linear, Folded::Constant)
+            }
+            Op::Mul(a, b) => match (constant(a), constant(b)) {
+                (Some(a), Some(b)) => Folded::Constant(a * b),
+                (Some(Interval::ZERO), _) | (_, Some(Interval::ZERO)) => Folded::Constant(Interval::ZERO),
+                (None, None) if a == b => Folded::Kept(Op::Apply(Function::Powi(2), a)),
+                (None, None) => Folded::Kept(op),
+                _ => Folded::Linear,
+            },
+            Op::Pow(a, b) => match (constant(a), constant(b).and_then(Function::power)) {
+                (None, Some(function)) => Folded::Kept(Op::Apply(function, a)),
+                _ => both(a, b, power_range),
+            },
+            Op::Min(a, b) => both(a, b, Interval::min),
+            Op::Max(a, b) => both(a, b, Interval::max),
+            Op::Apply(function, a) => {
+                constant(a).map_or(Folded::Kept(op), |a| Folded::Constant(function.range(a)))
+            }
+        }
+    }
+
+    /// Collects the terms of the linear `root`, looking through the sums that nothing else uses.
+    /// Returns the constant part.
+    fn flatten(
+        &self,
+        root: usize,
+        entries: &mut [Entry],
+        pending: &mut Vec<(Interval, usize)>,
+        collected: &mut Vec<(Interval, usize)>,
+    ) -> Interval {
+        let mut constant = Interval::ZERO;
+        pending.push((Interval::ONE, root));
+        while let Some((factor, slot)) = pending.pop() {
+            let entry = entries[slot];
+            match (entry.folded, self.ops[slot]) {
+                (Folded::Constant(value), _) => constant += factor * value,
+                (Folded::Linear, Op::Sum { constant: offset, start, end }) if entry.new_slot == NO_SLOT => {
+                    if offset.enclosure != Interval::ZERO {
+                        constant += offset.times(factor);
+                    }
+                    let terms = self.terms(start, end).iter().rev();
+                    pending.extend(terms.map(|term| (term.coefficient.times(factor), term.slot as usize)));
+                }
+                (Folded::Linear, Op::Mul(a, b)) if entry.new_slot == NO_SLOT => {
+                    for (fixed, free) in [(a, b), (b, a)] {
+                        if let Folded::Constant(value) = entries[fixed as usize].folded {
+                            pending.push((factor * value, free as usize));
+                        }
+                    }
+                }
+                _ if entry.position == NO_SLOT => {
+                    entries[slot].position = collected.len() as u32;
+                    collected.push((factor, slot));
+                }
+                _ => collected[entry.position as usize].0 += factor,
+            }
+        }
+        constant
+    }
+
+    fn push_kept(&mut self, op: Op, entries: &[Entry]) -> Slot {
+        let mut moved = |slot: Slot| match entries[slot as usize] {
+            Entry { folded: Folded::Constant(value), .. } => self.push_sum(value, []),
+            Entry { new_slot, .. } => new_slot,
+        };
+        let op = match op {
+            Op::Mul(a, b) => Op::Mul(moved(a), moved(b)),
+            Op::Pow(a, b) => Op::Pow(moved(a), moved(b)),
+            Op::Min(a, b) => Op::Min(moved(a), moved(b)),
+            Op::Max(a, b) => Op::Max(moved(a), moved(b)),
+            Op::Apply(function, a) => Op::Apply(function, moved(a)),
+            Op::Input(_) | Op::Sum { .. } => op,
+        };
+        self.push(op)
+    }
+}

@@ -1,0 +1,173 @@
+//! A compiled expression: an immutable list of operations, each writing one slot.
+
+mod contract;
+mod evaluate;
+mod fold;
+mod relax;
+mod structure;
+
+pub use fold::Binding;
+use rustc_hash::FxHashMap;
+use sip_interval::Interval;
+
+use crate::function::Function;
+use crate::graph::{Binary, Graph, Id, Node};
+
+pub(crate) type Slot = u32;
+
+/// A real number by its enclosure, with the double that stands for it in floating point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constant {
+    pub(crate) enclosure: Interval,
+    pub(crate) nominal: f64,
+}
+
+impl From<Interval> for Constant {
+    fn from(enclosure: Interval) -> Self {
+        Self { enclosure, nominal: enclosure.mid() }
+    }
+}
+
+impl Constant {
+    #[inline]
+    pub(crate) fn times(self, other: Interval) -> Interval {
+        match self.nominal {
+            _ if !self.enclosure.is_point() => self.enclosure * other,
+            1.0 => other,
+            -1.0 => -other,
+            factor => other * factor,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub(crate) coefficient: Constant,
+    pub(crate) slot: Slot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    Input(u32),
+    /// A constant plus the tape's terms from `start` to `end`.
+    Sum {
+        constant: Constant,
+        start: u32,
+        end: u32,
+    },
+    Mul(Slot, Slot),
+    Pow(Slot, Slot),
+    Min(Slot, Slot),
+    Max(Slot, Slot),
+    Apply(Function, Slot),
+}
+
+/// A function of numbered inputs. Its value is that of the last operation, which is a sum.
+#[derive(Clone, Debug, Default)]
+pub struct Tape {
+    pub(crate) ops: Vec<Op>,
+    terms: Vec<Term>,
+}
+
+/// Scratch space for one thread. It holds the slots of the latest evaluation, on which the
+/// backward passes build.
+#[derive(Clone, Debug, Default)]
+pub struct Workspace {
+    values: Vec<f64>,
+    value_adjoints: Vec<f64>,
+    pub(crate) ranges: Vec<Interval>,
+    range_adjoints: Vec<Interval>,
+    is_narrowed: Vec<bool>,
+    partial_sums: Vec<Interval>,
+}
+
+impl Tape {
+    /// Compiles `root`. `bind` says what each variable and index node stands for.
+    pub(crate) fn compile(graph: &Graph, root: Id, bind: impl Fn(Node) -> Binding) -> Self {
+        let mut tape = Self::default();
+        let mut slots: FxHashMap<Id, Slot> = FxHashMap::default();
+        let (plus, minus) = (Interval::ONE, -Interval::ONE);
+        for id in graph.below(root, |id| !graph.is_constant(id)) {
+            let slot = match graph.node(id) {
+                _ if graph.is_constant(id) => tape.push_sum(graph.range(id), []),
+                Node::Binary(op, a, b) => {
+                    let (a, b) = (slots[&a], slots[&b]);
+                    match op {
+                        Binary::Add => tape.push_sum(Interval::ZERO, [(plus, a), (plus, b)]),
+                        Binary::Sub => tape.push_sum(Interval::ZERO, [(plus, a), (minus, b)]),
+                        Binary::Mul => tape.push(Op::Mul(a, b)),
+                        Binary::Div => {
+                            let reciprocal = tape.push(Op::Apply(Function::Powi(-1), b));
+                            tape.push(Op::Mul(a, reciprocal))
+                        }
+                        Binary::Pow => tape.push(Op::Pow(a, b)),
+                        Binary::Min => tape.push(Op::Min(a, b)),
+                        Binary::Max => tape.push(Op::Max(a, b)),
+                    }
+                }
+                Node::Apply(function, a) => tape.push(Op::Apply(*function, slots[&a])),
+                leaf => match bind(leaf) {
+                    Binding::Input(input) => tape.push(Op::Input(input as u32)),
+                    Binding::Fixed(value) => tape.push_sum(value, []),
+                },
+            };
+            slots.insert(id, slot);
+        }
+        tape.push_sum(Interval::ZERO, [(plus, slots[&root])]);
+        tape.fold(Binding::Input)
+    }
+
+    /// `factor` × this function − an `input` that it does not use.
+    #[must_use]
+    pub fn scaled_minus_input(&self, factor: f64, input: usize) -> Self {
+        let mut tape = self.clone();
+        let output = tape.ops.len() as Slot - 1;
+        let extra = tape.push(Op::Input(input as u32));
+        tape.push_sum(Interval::ZERO, [(Interval::point(factor), output), (-Interval::ONE, extra)]);
+        tape.fold(Binding::Input)
+    }
+
+    /// This function plus a finite constant.
+    #[must_use]
+    pub fn shifted(mut self, by: f64) -> Self {
+        if let Some(Op::Sum { constant, .. }) = self.ops.last_mut() {
+            *constant = (constant.enclosure + by).into();
+        }
+        self
+    }
+
+    /// A measure of the cost of one evaluation.
+    pub fn size(&self) -> usize {
+        self.ops.len() + self.terms.len()
+    }
+
+    fn push(&mut self, op: Op) -> Slot {
+        self.ops.push(op);
+        self.ops.len() as Slot - 1
+    }
+
+    fn push_sum(&mut self, constant: Interval, terms: impl IntoIterator<Item = (Interval, Slot)>) -> Slot {
+        let start = self.terms.len() as u32;
+        self.terms.extend(terms.into_iter().map(|(factor, slot)| Term { coefficient: factor.into(), slot }));
+        self.push(Op::Sum { constant: constant.into(), start, end: self.terms.len() as u32 })
+    }
+
+    #[inline]
+    pub(crate) fn terms(&self, start: u32, end: u32) -> &[Term] {
+        &self.terms[start as usize..end as usize]
+    }
+
+    fn for_each_operand(&self, op: Op, mut visit: impl FnMut(usize)) {
+        match op {
+            Op::Input(_) => {}
+            Op::Sum { start, end, .. } => {
+                self.terms(start, end).iter().for_each(|term| visit(term.slot as usize))
+            }
+            Op::Mul(a, b) | Op::Pow(a, b) | Op::Min(a, b) | Op::Max(a, b) => {
+                visit(a as usize);
+                visit(b as usize);
+            }
+            Op::Apply(_, a) => visit(a as usize),
+        }
+    }
+}

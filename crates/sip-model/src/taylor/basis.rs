@@ -1,0 +1,83 @@
+//! The monomials of a Taylor model, in order of degree, and their multiplication table.
+
+use rustc_hash::FxHashMap;
+
+use crate::function::MAX_ORDER;
+
+/// All monomials in some variables up to an order. Position 0 is the constant, and position
+/// `1 + j` is variable `j`.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    dimension: usize,
+    order: usize,
+    /// Where each degree begins, and where the last one ends.
+    starts: Vec<usize>,
+    /// For each monomial, the positions of its products with those of low enough degree.
+    products: Vec<Vec<u32>>,
+    is_square: Vec<bool>,
+}
+
+impl Basis {
+    /// The order is kept between 1 and the highest that is supported.
+    pub fn new(dimension: usize, order: usize) -> Self {
+        let order = order.clamp(1, MAX_ORDER);
+        // A monomial is the sorted list of its factors.
+        let mut monomials: Vec<Vec<u32>> = vec![Vec::new()];
+        let mut starts = vec![0, 1];
+        for degree in 1..=order {
+            for shorter in starts[degree - 1]..starts[degree] {
+                for factor in monomials[shorter].last().copied().unwrap_or(0)..dimension as u32 {
+                    monomials.push([&monomials[shorter][..], &[factor]].concat());
+                }
+            }
+            starts.push(monomials.len());
+        }
+        let positions: FxHashMap<&[u32], u32> = monomials.iter().map(Vec::as_slice).zip(0..).collect();
+        let mut factors = Vec::new();
+        let mut product = |a: &[u32], b: &[u32]| {
+            factors.clear();
+            factors.extend(a.iter().chain(b));
+            factors.sort_unstable();
+            positions[&factors[..]]
+        };
+        let row =
+            |a: &Vec<u32>| monomials[..starts[order - a.len() + 1]].iter().map(|b| product(a, b)).collect();
+        let products = monomials.iter().map(row).collect();
+        let is_square =
+            monomials.iter().map(|m| m.chunks(2).all(|pair| pair.len() == 2 && pair[0] == pair[1]));
+        Self { dimension, order, products, is_square: is_square.collect(), starts }
+    }
+
+    /// The number of variables.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The highest degree.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The number of monomials up to this degree.
+    pub fn count(&self, degree: usize) -> usize {
+        self.starts[degree.min(self.order) + 1]
+    }
+
+    /// The position of the product of variables `i` and `j`. Needs an order of at least 2.
+    pub fn pair(&self, i: usize, j: usize) -> usize {
+        self.products[1 + i][1 + j] as usize
+    }
+
+    /// Whether the monomial at this position is never negative.
+    pub fn is_square(&self, position: usize) -> bool {
+        self.is_square[position]
+    }
+
+    pub(super) fn of_degree(&self, degree: usize) -> std::ops::Range<usize> {
+        self.starts[degree]..self.starts[degree + 1]
+    }
+
+    pub(super) fn products(&self, position: usize) -> &[u32] {
+        &self.products[position]
+    }
+}

@@ -51,7 +51,7 @@ mod stop;
 pub use closures::Closures;
 pub use error::Error;
 pub use finite::{Cut, FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, slope};
-pub use oracle::{Answer, Goal, Oracle, OracleError, Query};
+pub use oracle::{Answer, Goal, Oracle, OracleError, OracleFactory, Query};
 pub use outcome::{Calls, Finding, Observer, Outcome, Progress, Status, Verdict};
 pub use problem::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
 pub use proof::{Attained, Guarantee, Proven};

@@ -1,6 +1,6 @@
 //! Oracles for the lower-level program: maximise g(x, y) over y.
 
-use crate::{Proven, Stop};
+use crate::{Problem, Proven, Stop};
 
 /// How much an oracle that proves bounds has to find out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +94,12 @@ pub trait Oracle {
 
     /// Answers one query.
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError>;
+}
+
+/// Makes an oracle for any problem, as a plugin does.
+pub trait OracleFactory: Send + Sync {
+    /// An oracle for one run on `problem`.
+    fn oracle<'a>(&'a self, problem: &'a dyn Problem) -> Box<dyn Oracle + 'a>;
 }
 
 impl<O: Oracle + ?Sized> Oracle for Box<O> {

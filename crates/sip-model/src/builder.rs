@@ -56,6 +56,11 @@ impl Builder {
         if text.starts_with('-') { -size } else { size }
     }
 
+    /// A whole number that may be too large for an `i32`.
+    pub fn whole(&self, number: i64) -> Expr<'_> {
+        exact::fitting(number.into()).map_or_else(|| self.constant(number as f64), |ratio| self.exact(ratio))
+    }
+
     /// The real number π.
     pub fn pi(&self) -> Expr<'_> {
         self.with_graph(|graph| graph.leaf(Node::Pi, Interval::PI))

@@ -10,7 +10,7 @@ use crate::function::Function;
 use crate::graph::{Binary, Id, Node, has};
 use crate::{Builder, ModelError};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Value {
     Exact(Ratio),
     Node(Id),
@@ -175,6 +175,19 @@ impl<'b> Expr<'b> {
         let below = graph.below(root, |id| graph.has(id, has::INDEX)).into_iter();
         let indices = below.filter(|&id| matches!(graph.node(id), Node::Index(_)));
         indices.map(|id| Self { value: Value::Node(id), ..self }).collect()
+    }
+
+    /// The number of distinct subexpressions.
+    #[doc(hidden)]
+    pub fn size(self) -> usize {
+        let root = self.id();
+        self.builder.graph.borrow().below(root, |_| true).len()
+    }
+
+    /// Whether the two are the same expression, and not merely equal in value.
+    #[doc(hidden)]
+    pub fn is_identical(self, other: Self) -> bool {
+        self.value == other.value
     }
 
     fn has(self, any_of: u8) -> bool {

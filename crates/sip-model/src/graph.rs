@@ -99,6 +99,13 @@ impl Graph {
         !self.has(id, has::VARIABLE | has::INDEX)
     }
 
+    pub(crate) fn is_nonlinear_operation(&self, id: Id) -> bool {
+        matches!(
+            self.node(id),
+            Node::Apply(..) | Node::Binary(Binary::Pow | Binary::Div | Binary::Min | Binary::Max, ..)
+        )
+    }
+
     pub(crate) fn rational(&mut self, ratio: Ratio) -> Id {
         self.leaf(Node::Rational(*ratio.numer(), *ratio.denom()), exact::enclose(ratio))
     }
@@ -124,31 +131,46 @@ impl Graph {
     pub(crate) fn binary(&mut self, op: Binary, a: Id, b: Id) -> Id {
         let commutes = matches!(op, Binary::Add | Binary::Mul);
         let (a, b) = if commutes && b < a { (b, a) } else { (a, b) };
-        self.intern(Node::Binary(op, a, b), |graph| {
-            let (x, y) = (graph.range(a), graph.range(b));
-            let (range, is_risky) = match op {
-                Binary::Add => (x + y, false),
-                Binary::Sub => (x - y, false),
-                Binary::Mul => (if a == b { x.square() } else { x * y }, false),
-                Binary::Div => (x / y, y.contains(0.0)),
-                Binary::Pow => (power_range(x, y), !(x.lo() > 0.0)),
-                Binary::Min => (x.min(y), false),
-                Binary::Max => (x.max(y), false),
-            };
-            let below = graph.contents[a as usize] | graph.contents[b as usize];
-            (range, with_own(below, matches!(op, Binary::Min | Binary::Max), is_risky))
-        })
+        self.intern(Node::Binary(op, a, b), |graph| graph.describe_binary(op, a, b))
     }
 
     pub(crate) fn apply(&mut self, function: &'static Function, a: Id) -> Id {
-        self.intern(Node::Apply(function, a), |graph| {
-            let argument = graph.range(a);
-            let is_risky = !function.is_defined_on(argument);
-            (
-                function.range(argument),
-                with_own(graph.contents[a as usize], *function == Function::Abs, is_risky),
-            )
-        })
+        self.intern(Node::Apply(function, a), |graph| graph.describe_application(*function, a))
+    }
+
+    /// Works out all ranges and contents again, for new ranges of the variables.
+    pub(crate) fn refresh(&mut self, variable_range: impl Fn(u32) -> Interval) {
+        for id in 0..self.nodes.len() {
+            (self.ranges[id], self.contents[id]) = match self.nodes[id] {
+                Node::Variable(j) => (variable_range(j), has::VARIABLE),
+                Node::Binary(op, a, b) => self.describe_binary(op, a, b),
+                Node::Apply(function, a) => self.describe_application(*function, a),
+                _ => continue,
+            };
+        }
+    }
+
+    fn describe_binary(&self, op: Binary, a: Id, b: Id) -> (Interval, u8) {
+        let (x, y) = (self.range(a), self.range(b));
+        let (range, is_risky) = match op {
+            Binary::Add => (x + y, false),
+            Binary::Sub => (x - y, false),
+            Binary::Mul => (if a == b { x.square() } else { x * y }, false),
+            Binary::Div => (x / y, y.contains(0.0)),
+            Binary::Pow => (power_range(x, y), !(x.lo() > 0.0)),
+            Binary::Min => (x.min(y), false),
+            Binary::Max => (x.max(y), false),
+        };
+        let below = self.contents[a as usize] | self.contents[b as usize];
+        (range, with_own(below, matches!(op, Binary::Min | Binary::Max), is_risky))
+    }
+
+    fn describe_application(&self, function: Function, a: Id) -> (Interval, u8) {
+        let (argument, below) = (self.range(a), self.contents[a as usize]);
+        (
+            function.range(argument),
+            with_own(below, function == Function::Abs, !function.is_defined_on(argument)),
+        )
     }
 
     fn intern(&mut self, node: Node, describe: impl FnOnce(&Self) -> (Interval, u8)) -> Id {

@@ -133,6 +133,20 @@ impl Model {
         self.constraints.iter().map(|constraint| constraint.name.as_str())
     }
 
+    /// This model with its bounds moved out to hold `x`. Compiling relies on the bounds, so a point
+    /// outside them can only be examined in such a copy.
+    #[doc(hidden)]
+    pub fn widened_to(&self, x: &[f64]) -> Self {
+        let mut model = self.clone();
+        for (declared, &value) in model.variables.iter_mut().zip(x) {
+            let point = Interval::point(value);
+            (declared.lower, declared.upper) = (declared.lower.min(point), declared.upper.max(point));
+            declared.integer &= value.fract() == 0.0;
+        }
+        model.graph.refresh(|variable| model.variables[variable as usize].outer());
+        model
+    }
+
     /// Whether the variable at this position may take `value`; `None` if rounding leaves that open.
     pub fn allows(&self, variable: usize, value: f64) -> Option<bool> {
         let declared = self.variables.get(variable)?;

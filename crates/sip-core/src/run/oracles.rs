@@ -29,6 +29,7 @@ pub(crate) struct Oracles<'a> {
     cheap: Option<Box<dyn Oracle + 'a>>,
     proving: Option<Box<dyn Oracle + 'a>>,
     alpha: f64,
+    tolerance: f64,
     safeguard: bool,
     /// How many answers in a row may fail to show Lemma 2 before the proving oracle is asked.
     patience: u32,
@@ -60,6 +61,7 @@ impl<'a> Oracles<'a> {
             cheap,
             proving,
             alpha: settings.alpha,
+            tolerance: settings.abs_tol,
             safeguard: settings.safeguard,
             patience: if settings.algorithm == Algorithm::Auto { 24 } else { 3 },
             unproven: vec![0; count],
@@ -95,7 +97,8 @@ impl<'a> Oracles<'a> {
                 None => Proven::trusted(probe.finding.value()),
             });
         } else {
-            self.ask(Role::Cheap, &mut probe, Query::new(constraint, x))?;
+            let query = Query { tolerance: self.tolerance, ..Query::new(constraint, x) };
+            self.ask(Role::Cheap, &mut probe, query)?;
         }
         Ok(probe)
     }
@@ -151,11 +154,19 @@ impl<'a> Oracles<'a> {
         let points = points.into_iter().filter(|y| self.accepts(&name, constraint, x, y)).collect();
         self.absorb(probe, x, points);
         self.nodes += nodes;
+        if let (Some((y, _)), Some(earlier)) = (&probe.finding.worst, probe.finding.bound) {
+            self.cross_check(constraint, x, y, earlier)?;
+        }
         if let Some(bound) = bound.filter(|bound| !bound.value().is_nan()) {
             if bound.guarantee() != Guarantee::Certified {
                 self.trusted_name = name;
-                let witnesses = probe.points.iter().map(|(y, _)| y).chain(&self.hints[constraint]);
-                witnesses.into_iter().try_for_each(|y| self.cross_check(constraint, x, y, bound))?;
+                let indices = &self.problem.constraints()[constraint].indices;
+                let diagonal =
+                    [0.0, 0.5, 1.0].map(|at| indices.iter().map(|i| i.at_fraction(at)).collect::<Vec<_>>());
+                let witnesses = diagonal.iter().filter(|y| self.problem.contains(constraint, x, y));
+                let mut witnesses =
+                    probe.points.iter().map(|(y, _)| y).chain(witnesses).chain(&self.hints[constraint]);
+                witnesses.try_for_each(|y| self.cross_check(constraint, x, y, bound))?;
             }
             if probe.finding.bound.is_none_or(|known| bound.value() < known.value()) {
                 probe.finding.bound = Some(bound);

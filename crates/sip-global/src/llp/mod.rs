@@ -16,8 +16,6 @@ use crate::Resources;
 
 /// The nodes granted to a proof once the constraint is known to hold with nothing to spare.
 const TOUCHING_EFFORT: u64 = 6000;
-/// The share of its value to which [`Goal::Locate`] finds a maximum.
-const LOCATE_ACCURACY: f64 = 1e-3;
 
 /// Maximises a constraint over its index set by branch and bound, and proves an upper bound.
 ///
@@ -124,7 +122,7 @@ fn enough(query: &Query, best: f64, noise: f64) -> f64 {
     let resolved = best + query.tolerance.max(2.0 * noise);
     match query.goal {
         _ if best == f64::NEG_INFINITY && query.goal == Goal::Locate => f64::MIN,
-        Goal::Locate => resolved.max(best + LOCATE_ACCURACY * best.abs()),
+        Goal::Locate => resolved.max(best + best.abs() * if query.tolerance > 0.0 { 1e-3 } else { 1e-7 }),
         // The α test of Lemma 2.
         _ if best - noise > query.threshold => resolved.max(best / query.alpha),
         _ if best + noise < query.threshold && query.tolerance == 0.0 => query.threshold,

@@ -84,7 +84,7 @@ impl Function {
     }
 
     /// Holds f″ / 2 inside `a`, which lies within the domain; `None` across a pole.
-    fn curvature(self, a: Interval) -> Option<Interval> {
+    pub(crate) fn curvature(self, a: Interval) -> Option<Interval> {
         let convex_if =
             |is_convex: bool| if is_convex { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
         Some(match self {

@@ -136,7 +136,7 @@ impl Compiler<'_> {
             let is_moving = graph.has(condition, has::VARIABLE);
             self.has_moving_sets |= is_moving;
             // A point at which a condition has no value does not meet it.
-            if statement.indices.is_empty() || is_moving && self.form != Form::Literal {
+            if statement.indices.is_empty() || is_moving && matches!(self.form, Form::Smooth | Form::Whole) {
                 let negated = graph.negate(condition);
                 scope.exits.push(strictly(graph, negated));
                 scope.exits.extend(needs.iter().map(|need| need.broken(graph)));
@@ -149,7 +149,11 @@ impl Compiler<'_> {
     }
 
     fn add_inequality(&mut self, body: Id, scope: &Scope) {
-        let parts = if self.form == Form::Whole { vec![body] } else { split(&mut self.graph, body) };
+        let parts = if matches!(self.form, Form::Whole | Form::Written) {
+            vec![body]
+        } else {
+            split(&mut self.graph, body)
+        };
         parts.into_iter().for_each(|part| self.add_piece(part, None, scope));
     }
 

@@ -168,6 +168,31 @@ impl Program {
         if slack.is_finite() && !is_movable { slack } else { 0.0 }
     }
 
+    /// Like [`Program::undefined_operation`], for a stored point that helps to rule out every x. It
+    /// also sees where the point violates a domain of the constraint's statement whatever x is.
+    #[doc(hidden)]
+    pub fn blame_domain(&self, constraint: usize, x: &[f64], y: &[f64]) -> Option<(&'static str, Vec<f64>)> {
+        let fails = |c: &usize| {
+            let (piece, inputs) =
+                (&self.pieces[*c], self.domain[..x.len()].iter().copied().chain(super::points(y)));
+            let range = piece.branches[0].range(&inputs.collect::<Vec<_>>(), &mut Workspace::default());
+            range.lo() > 0.0 || piece.is_strict() && range.lo() >= 0.0
+        };
+        let siblings =
+            (constraint..self.pieces.len()).take_while(|&c| self.source(c) == self.source(constraint));
+        let guards =
+            siblings.filter(|&c| self.pieces[c].guard.is_some() && self.pieces[c].index_box.len() <= y.len());
+        let mut guards = guards.filter(|c| {
+            *c == constraint
+                || self.pieces[constraint].guard.is_none() && fails(c) && {
+                    self.fold_y(&self.pieces[constraint].branches[0], y)
+                        .range(&self.domain, &mut Workspace::default())
+                        .is_empty()
+                }
+        });
+        guards.next().and_then(|c| self.undefined_operation(c, x, y))
+    }
+
     /// If the constraint keeps an operation within its domain: that operation, and the point at
     /// which it has no value, given a point `y` that violates the constraint at `x`.
     pub fn undefined_operation(

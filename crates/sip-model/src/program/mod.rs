@@ -4,6 +4,7 @@ mod compile;
 mod guards;
 mod problem;
 mod split;
+mod structure;
 
 pub use guards::Guard;
 use sip_core::{Constraint, Variable};
@@ -24,6 +25,8 @@ pub enum Form {
     Whole,
     /// For checking a point. Like `Smooth`, with moving index sets as they are written.
     Literal,
+    /// For plotting. Each inequality is whole, and each index set is as it is written.
+    Written,
 }
 
 /// The statement that a constraint comes from.

@@ -1,0 +1,33 @@
+//! One module for each subcommand. Each returns its exit code.
+
+mod check;
+mod oracles;
+mod solve;
+
+use std::time::Instant;
+
+pub(crate) use check::check;
+pub(crate) use oracles::oracles;
+use sip_solver::Options;
+pub(crate) use solve::solve;
+
+use crate::args::Common;
+use crate::watchdog::Watchdog;
+
+const INFEASIBLE: u8 = 3;
+const UNFINISHED: u8 = 4;
+
+impl Common {
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.eq_tol, options.threads, options.memory_limit) =
+            (self.eq_tol, self.threads, self.memory_limit);
+        options
+    }
+
+    /// The time limit counts from the start of the process, so reading the model is part of it.
+    fn arm(&self, options: &mut Options, watchdog: &Watchdog, started: Instant) {
+        options.settings.time_limit = self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        options.settings.interrupt = Some(watchdog.interrupt.clone());
+    }
+}

@@ -1,0 +1,160 @@
+//! `sip solve`.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use sip_plugin::{LoadError, SearchPath};
+use sip_solver::{Iteration, Options, OracleChoice, Point, Sense, Solution, Status};
+
+use super::{INFEASIBLE, UNFINISHED};
+use crate::args::{Algorithm, Solve};
+use crate::failure::{Failure, Result};
+use crate::live::LiveLine;
+use crate::output::{Destination, Sink, print, resolved};
+use crate::text::{Table, summary};
+use crate::watchdog::Watchdog;
+use crate::{input, logging, report};
+
+/// What the watchdog delivers if the solver cannot.
+#[derive(Default)]
+struct Progress {
+    sense: Option<Sense>,
+    history: Vec<Iteration>,
+    x: Option<Point>,
+}
+
+/// Where the result goes.
+#[derive(Clone)]
+struct Outputs {
+    sink: Sink,
+    page: Option<Destination>,
+    title: String,
+    live: LiveLine,
+    started: Instant,
+}
+
+pub(crate) fn solve(args: &Solve, started: Instant) -> Result<u8> {
+    let common = &args.common;
+    let mut options = options(args)?;
+    let mut taken = Vec::from_iter(
+        (common.output.is_some() || common.trace.is_some() || args.report.is_some())
+            .then(|| resolved(&common.model)),
+    );
+    let sink = Sink::new(common, &mut taken)?;
+    // A result may replace the one that it resumes from, but nothing else may.
+    taken.extend(args.start.as_deref().map(resolved));
+    let page = args.report.as_deref().map(|path| Destination::new(path, &mut taken)).transpose()?;
+    logging::install(common, &mut taken)?;
+    let live = LiveLine::new(!common.quiet && common.verbose == 0);
+    let outputs = Outputs { sink, page, title: input::display_name(&common.model), live, started };
+
+    let progress = Arc::new(Mutex::new(Progress::default()));
+    let watchdog = Watchdog::start(common.time_limit.map(|limit| started + limit), {
+        let (progress, outputs) = (progress.clone(), outputs.clone());
+        move |status| {
+            let Progress { sense, history, x } = std::mem::take(&mut *lock(&progress));
+            let mut solution = Solution::cut_off(status, sense.unwrap_or(Sense::Minimize), history, x);
+            solution.warnings.push(match sense {
+                Some(_) => "the run was cut off within a step, so the constraints at x are not listed".into(),
+                None => "the run was cut off before the model had been read".into(),
+            });
+            outputs.deliver(solution, None).unwrap_or_else(Failure::report)
+        }
+    });
+
+    let solved = run(args, &mut options, &outputs, &progress, &watchdog);
+    watchdog.stand_down();
+    outputs.live.finish();
+    let (model, solution) = solved?;
+    let code = outputs.deliver(solution, Some((&model, options.eq_tol)));
+    // The process is about to end, and freeing a large model would only delay that.
+    std::mem::forget(model);
+    code
+}
+
+fn run(
+    args: &Solve,
+    options: &mut Options,
+    outputs: &Outputs,
+    progress: &Mutex<Progress>,
+    watchdog: &Watchdog,
+) -> Result<(sip_solver::Model, Solution)> {
+    let parsed = input::model(&args.common)?;
+    lock(progress).sense = Some(parsed.model.sense());
+    options.start = args.start.as_deref().map(input::start).transpose()?;
+    options.oracle = oracle(args)?;
+    args.common.arm(options, watchdog, outputs.started);
+
+    let mut table = (!args.common.quiet && !outputs.sink.is_json()).then(Table::default);
+    // If printing fails here it fails for the summary too, which reports it.
+    let show = |rows: Option<String>| rows.iter().for_each(|rows| drop(outputs.live.around(|| print(rows))));
+    let mut solution = sip_solver::solve_observed(&parsed.model, options, |iteration, x| {
+        let mut progress = lock(progress);
+        progress.history.push(*iteration);
+        progress.x = x.or(progress.x.take());
+        drop(progress);
+        outputs.live.update(iteration);
+        show(table.as_mut().and_then(|table| table.add(iteration, outputs.started.elapsed())));
+    })?;
+    show(table.and_then(Table::finish));
+    solution.warnings.splice(0..0, parsed.warnings);
+    Ok((parsed.model, solution))
+}
+
+fn lock(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
+    progress.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Outputs {
+    fn deliver(&self, mut solution: Solution, model: Option<(&sip_solver::Model, f64)>) -> Result<u8> {
+        self.live.finish();
+        solution.seconds = self.started.elapsed().as_secs_f64();
+        let delivered = self.sink.deliver(&solution, || summary::of_solution(&solution));
+        self.page.iter().try_for_each(|page| page.write(&report::page(&self.title, &solution, model)))?;
+        delivered.map(|()| match solution.status {
+            Status::Optimal | Status::NearlyFeasible | Status::Converged => 0,
+            Status::Infeasible => INFEASIBLE,
+            _ => UNFINISHED,
+        })
+    }
+}
+
+fn options(args: &Solve) -> Result<Options> {
+    let mut options = args.common.options();
+    let settings = &mut options.settings;
+    (settings.abs_tol, settings.rel_tol, settings.feas_tol) = (args.abs_tol, args.rel_tol, args.feas_tol);
+    (settings.alpha, settings.safeguard, settings.max_iterations) =
+        (args.alpha, !args.no_safeguard, args.max_iterations);
+    settings.algorithm = match args.algorithm {
+        Algorithm::Auto => sip_solver::Algorithm::Auto,
+        Algorithm::LowerBound => sip_solver::Algorithm::LowerBound,
+        Algorithm::Restriction => sip_solver::Algorithm::Restriction,
+    };
+    options.validate()?;
+    Ok(options)
+}
+
+fn oracle(args: &Solve) -> Result<OracleChoice> {
+    let built_in = match args.oracle.as_str() {
+        "auto" => OracleChoice::Auto,
+        "global" => OracleChoice::Global,
+        "local" => OracleChoice::Local,
+        name => {
+            let plugin =
+                SearchPath::new(args.plugins.plugin_dir.clone()).open(name).map_err(Failure::other)?;
+            let mut options = args.oracle_option.iter();
+            let plugin: std::result::Result<_, LoadError> =
+                options.try_fold(plugin, |plugin, (key, value)| plugin.option(key, value));
+            return Ok(OracleChoice::Custom(Arc::new(
+                plugin.map_err(Failure::usage)?.trusted(args.trust_oracle),
+            )));
+        }
+    };
+    match args.oracle_option.first() {
+        Some((key, _)) => Err(Failure::usage(format!(
+            "the oracle `{}` has no option {key:?}: only plugins take options",
+            args.oracle
+        ))),
+        None => Ok(built_in),
+    }
+}

@@ -1,0 +1,50 @@
+//! Reads models and points.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use sip_parse::{Format, MAX_BYTES, Parsed};
+use sip_solver::Start;
+
+use crate::args::Common;
+use crate::failure::{Failure, Result};
+
+/// A result with every stored point can be much larger than its model.
+const MAX_POINT_BYTES: usize = 512 << 20;
+
+pub(crate) fn display_name(path: &Path) -> String {
+    if path == "-" { "standard input".into() } else { path.display().to_string() }
+}
+
+/// At most one byte past `limit`, so that an endless stream ends too.
+fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let source: std::io::Result<Box<dyn Read>> = if path == "-" {
+        Ok(Box::new(std::io::stdin()))
+    } else {
+        File::open(path).map(|file| Box::new(file) as _)
+    };
+    let result = source.and_then(|source| source.take(limit as u64 + 1).read_to_end(&mut bytes));
+    result.map(|_| bytes).map_err(|error| Failure::usage(format!("cannot read {path:?}: {error}")))
+}
+
+pub(crate) fn model(args: &Common) -> Result<Parsed> {
+    let mut options = sip_parse::Options::default();
+    options.file_name = display_name(&args.model);
+    options.format = Format::of_path(&args.model);
+    options.params.clone_from(&args.param);
+    options.universal.clone_from(&args.universal);
+    options.default_bound = args.default_bound;
+    sip_parse::parse(&read(&args.model, MAX_BYTES)?, &options).map_err(Failure::usage)
+}
+
+pub(crate) fn start(path: &Path) -> Result<Start> {
+    let bytes = read(path, MAX_POINT_BYTES)?;
+    if bytes.len() > MAX_POINT_BYTES {
+        return Err(Failure::usage(format!("{path:?} is over the limit of 512 MiB")));
+    }
+    // This honours a byte-order mark, as PowerShell's `>` writes one with UTF-16.
+    let text = encoding_rs::UTF_8.decode(&bytes).0;
+    Start::from_json(&text).map_err(|error| Failure::usage(format!("{path:?}: {error}")))
+}

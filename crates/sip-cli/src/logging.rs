@@ -1,0 +1,40 @@
+//! `-v`, `RUST_LOG` and `--trace`.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use tracing_subscriber::filter::{EnvFilter, LevelFilter, filter_fn};
+use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::prelude::*;
+
+use crate::args::Common;
+use crate::failure::{Failure, Result};
+use crate::output::Destination;
+
+/// Installs a subscriber only if something is asked for, since spans without one cost nothing.
+pub(crate) fn install(args: &Common, taken: &mut Vec<PathBuf>) -> Result<()> {
+    let directives = std::env::var("RUST_LOG").unwrap_or_default();
+    let log = (args.verbose > 0 || !directives.is_empty()).then(|| {
+        let level = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE]
+            [usize::from(args.verbose.min(3))];
+        let filter = EnvFilter::builder().parse_lossy(&directives);
+        let filter = if args.verbose > 0 { filter.add_directive(level.into()) } else { filter };
+        let layer = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).log_internal_errors(false);
+        layer.without_time().with_target(false).with_span_events(FmtSpan::CLOSE).with_filter(filter)
+    });
+    let trace = args.trace.as_ref().map(|path| {
+        Destination::new(path, taken)?;
+        let file =
+            File::create(path).map_err(|error| Failure::usage(format!("cannot write {path:?}: {error}")))?;
+        let layer = tracing_subscriber::fmt::layer().json().with_writer(file).log_internal_errors(false);
+        Ok::<_, Failure>(
+            layer.with_span_events(FmtSpan::CLOSE).with_filter(filter_fn(|metadata| metadata.is_span())),
+        )
+    });
+    let trace = trace.transpose()?;
+    if log.is_none() && trace.is_none() {
+        return Ok(());
+    }
+    tracing::subscriber::set_global_default(tracing_subscriber::registry().with(log).with(trace))
+        .map_err(Failure::other)
+}

@@ -1,0 +1,181 @@
+//! Samples each semi-infinite statement over its index set at the solution.
+
+use std::time::{Duration, Instant};
+
+use sip_core::{LowerLevel, Problem, Variable};
+use sip_model::{Form, Program, Source};
+use sip_solver::{Model, Point, Sense, Solution};
+
+use super::charts::{self, Curve, HeatMap};
+use super::escape;
+
+const MAX_FIGURES: usize = 24;
+const MAX_SLICES: usize = 12;
+const MAP_SIDE: usize = 60;
+/// No new figure is begun after this long.
+const PATIENCE: Duration = Duration::from_secs(3);
+/// A local maximum counts as active if it is within this share of the plot's height of the limit.
+const ACTIVE: f64 = 2e-3;
+
+/// One statement as a function of its indices.
+struct Subject<'a> {
+    level: LowerLevel<'a>,
+    indices: &'a [Variable],
+    worst: Option<Vec<f64>>,
+    stored: Vec<Vec<f64>>,
+    /// What is plotted is `limit` + `sign` × g.
+    limit: f64,
+    sign: f64,
+}
+
+pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String {
+    let Some(point) = &solution.x else { return String::new() };
+    let (started, program) = (Instant::now(), Program::new(model, Form::Written, eq_tol));
+    let sign = if solution.sense == Sense::Minimize { 1.0 } else { -1.0 };
+    let level = solution.objective.unwrap_or(0.0);
+    let x: Vec<f64> =
+        point.iter().map(|(_, value)| value).chain([sign * level]).take(program.variables().len()).collect();
+    let plotted: Vec<_> = program
+        .constraints()
+        .iter()
+        .enumerate()
+        .filter(|(_, c)| !c.is_domain && !c.indices.is_empty())
+        .collect();
+
+    let mut figures = Vec::new();
+    for &(c, constraint) in plotted.iter().take(MAX_FIGURES).take_while(|_| started.elapsed() < PATIENCE) {
+        let (name, worst, limit, sign) = match program.source(c) {
+            Source::Constraint(k) => (
+                Some(&constraint.name),
+                solution.constraints.get(k).and_then(|r| r.worst_case.as_ref()),
+                0.0,
+                1.0,
+            ),
+            _ => (None, solution.objective_worst_case.as_ref(), level, sign),
+        };
+        let values = |y: &Point| y.iter().map(|(_, value)| value).collect::<Vec<_>>();
+        let stored = solution
+            .points
+            .iter()
+            .filter(|point| point.constraint.as_ref() == name)
+            .map(|point| values(&point.y));
+        let worst = worst.map(values).filter(|y| constraint.box_contains(y));
+        let mut subject = Subject {
+            level: program.lower_level(c, &x),
+            indices: &constraint.indices,
+            stored: stored.chain(worst.clone()).collect(),
+            worst,
+            limit,
+            sign,
+        };
+        let (heading, quantity) =
+            name.map_or(("The objective".into(), "objective"), |name| (escape(name), "g"));
+        figures.push(format!(
+            "<h3>{heading}</h3>\n<figure>{}</figure>\n",
+            subject.figure(quantity, 400 + 16 * x.len().min(500))
+        ));
+    }
+    if figures.is_empty() {
+        return String::new();
+    }
+    let left_out = Some(plotted.len() - figures.len())
+        .filter(|count| *count > 0)
+        .map(|count| format!("<p>{count} more are not plotted.</p>\n"));
+    format!(
+        "<h2>Over the index sets</h2>\n<p class=\"aside\">At x. A constraint holds where g stays at or below zero. \
+         Red dots mark the active points, and a ring the worst case. The plots are samples; the proof does not rest on them.</p>\n{}{}",
+        figures.concat(),
+        left_out.unwrap_or_default()
+    )
+}
+
+impl Subject<'_> {
+    /// g, or NaN outside the index set.
+    fn g(&mut self, y: &[f64]) -> f64 {
+        Some(self.level.value(y)).filter(|g| g.is_finite() && self.level.admits(y)).unwrap_or(f64::NAN)
+    }
+
+    fn figure(&mut self, quantity: &str, samples: usize) -> String {
+        let centre = self
+            .worst
+            .clone()
+            .unwrap_or_else(|| self.indices.iter().map(|index| index.at_fraction(0.5)).collect());
+        match self.indices.len() {
+            1 => charts::curve(&self.curve(0, &centre, samples), quantity, (860, 280)),
+            2 => charts::heat_map(&self.heat_map(), quantity),
+            count => {
+                let slices = (0..count.min(MAX_SLICES))
+                    .map(|axis| charts::curve(&self.curve(axis, &centre, 200), quantity, (430, 230)));
+                let shown = if count > MAX_SLICES {
+                    format!("The first {MAX_SLICES} slices")
+                } else {
+                    "Slices".into()
+                };
+                format!(
+                    "{}<figcaption>{shown} through the worst case, one index at a time.</figcaption>",
+                    slices.collect::<String>()
+                )
+            }
+        }
+    }
+
+    /// Along one index through `centre`. The stored points are sampled too, so a narrow peak shows.
+    fn curve(&mut self, axis: usize, centre: &[f64], samples: usize) -> Curve<'_> {
+        let index = &self.indices[axis];
+        let even = (0..=samples).map(|k| index.at_fraction(k as f64 / samples as f64));
+        let mut positions: Vec<f64> = even
+            .chain(self.stored.iter().map(|y| y[axis]).filter(|_| centre.len() == 1))
+            .chain([centre[axis]])
+            .collect();
+        positions.sort_by(f64::total_cmp);
+        positions.dedup();
+        let mut y = centre.to_vec();
+        let mut g_at = |position: &f64| {
+            y[axis] = *position;
+            self.g(&y)
+        };
+        let g: Vec<f64> = positions.iter().map(&mut g_at).collect();
+        let worst_value = g_at(&centre[axis]);
+        let near = -ACTIVE * span(&g);
+        let is_active =
+            |&k: &usize| g[k] >= near && !(k > 0 && g[k - 1] >= g[k]) && !(g.get(k + 1) > Some(&g[k]));
+        let place = |position: f64, g: f64| (position, self.limit + self.sign * g);
+        Curve {
+            index,
+            limit: self.limit,
+            samples: positions.iter().zip(&g).map(|(position, g)| place(*position, *g)).collect(),
+            active: (0..g.len()).filter(is_active).map(|k| place(positions[k], g[k])).take(500).collect(),
+            worst: self
+                .worst
+                .as_ref()
+                .map(|_| place(centre[axis], worst_value))
+                .filter(|(_, value)| value.is_finite()),
+        }
+    }
+
+    fn heat_map(&mut self) -> HeatMap<'_> {
+        let indices = [&self.indices[0], &self.indices[1]];
+        let middle = |cell: usize| (cell as f64 + 0.5) / MAP_SIDE as f64;
+        let cell = |k: usize| {
+            self.g(&[
+                indices[0].at_fraction(middle(k % MAP_SIDE)),
+                indices[1].at_fraction(middle(k / MAP_SIDE)),
+            ])
+        };
+        let g: Vec<f64> = (0..MAP_SIDE * MAP_SIDE).map(cell).collect();
+        let (near, stored) = (-0.05 * ACTIVE * span(&g), std::mem::take(&mut self.stored));
+        HeatMap {
+            active: stored.iter().filter(|y| self.g(y) >= near).map(|y| (y[0], y[1])).take(500).collect(),
+            worst: self.worst.as_ref().map(|y| (y[0], y[1])),
+            indices,
+            side: MAP_SIDE,
+            cells: g.iter().map(|g| self.limit + self.sign * g).collect(),
+            is_worst_high: self.sign > 0.0,
+        }
+    }
+}
+
+fn span(values: &[f64]) -> f64 {
+    let (low, high) = charts::extent(values.iter().copied());
+    high - low
+}

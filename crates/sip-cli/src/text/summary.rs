@@ -1,0 +1,137 @@
+//! The final summary, and the verdict in plain words.
+
+use sip_solver::{Check, ConstraintReport, Feasibility, Guarantee, Point, Sense, Solution, Status};
+
+use super::Paint;
+use super::number::{down, exact, gap, nearest, outward, telling_digits, up};
+
+/// What the status means for the user.
+pub(crate) fn verdict(solution: &Solution) -> String {
+    let point = match (solution.is_feasible(), &solution.x) {
+        (true, _) => "The bounds hold, and x is proven feasible.",
+        (false, Some(_)) => "The bounds hold, but x is only a candidate: it is not proven feasible.",
+        (false, None) => "The bounds hold, but there is no point yet.",
+    };
+    let words = match solution.status {
+        Status::Optimal => "x is proven feasible, and no feasible point beats it by more than the gap.".into(),
+        Status::NearlyFeasible => "x violates no constraint by more than --feas-tol, and no feasible point beats it by more than the tolerance.".into(),
+        Status::Converged => "The oracle finds no violation at x, but nothing proves that there is none.".into(),
+        Status::Infeasible => "It is proven that no point meets all constraints.".into(),
+        Status::TimeLimit => format!("The time ran out. {point}"),
+        Status::IterationLimit => format!("The iterations ran out. {point}"),
+        Status::MemoryLimit => format!("The search reached --memory-limit. {point}"),
+        Status::Interrupted => format!("The run was interrupted. {point}"),
+        _ => format!("No more progress is possible. {point}"),
+    };
+    if solution.guarantee == Guarantee::Trusted { words + " This rests on the plugin's word." } else { words }
+}
+
+/// The interval that holds the optimum.
+pub(crate) fn enclosure(solution: &Solution) -> String {
+    let (lower, upper) = (solution.lower_bound, solution.upper_bound);
+    let (low, high) = outward(lower, upper, telling_digits(lower, upper));
+    format!("[{low}, {high}]")
+}
+
+/// The name, the worst value, the proven bound, the margin and the worst case.
+pub(crate) fn cells(report: &ConstraintReport) -> [String; 5] {
+    let value = match report.undefined {
+        Some(operation) => format!("no value of {operation}"),
+        None if report.worst_case.is_none() => "-".into(),
+        None => nearest(report.value, 5),
+    };
+    let margin = match report.bound {
+        f64::NEG_INFINITY => "empty set".into(),
+        ..=0.0 => down(-report.bound, 3),
+        _ if report.value > 0.0 => "violated".into(),
+        _ => "unproven".into(),
+    };
+    [
+        report.name.clone(),
+        value,
+        up(report.bound, 5),
+        margin,
+        report.worst_case.as_ref().map(Point::to_string).unwrap_or_default(),
+    ]
+}
+
+pub(crate) const HEADINGS: [&str; 5] =
+    ["constraint g <= 0", "worst g", "proven g <=", "margin", "worst case"];
+
+pub(crate) fn of_solution(solution: &Solution) -> String {
+    let paint = Paint::on(&std::io::stdout());
+    let status = match solution.status {
+        Status::Optimal => paint.good("optimal"),
+        Status::Infeasible => paint.bad("infeasible"),
+        other => paint.doubtful(other.as_str()),
+    };
+    let mut text = format!("{status} ({}): {}\n\n", solution.guarantee.as_str(), verdict(solution));
+    if solution.status != Status::Infeasible {
+        let name = if solution.sense == Sense::Minimize { "minimum" } else { "maximum" };
+        let gap = Some(gap(solution.lower_bound, solution.upper_bound)).filter(|gap| gap != "-");
+        text += &format!(
+            "{name} in {}{}\n",
+            enclosure(solution),
+            gap.map(|gap| format!(", gap {gap}")).unwrap_or_default()
+        );
+    }
+    if let Some(value) =
+        solution.objective.filter(|_| !solution.is_feasible() || solution.objective_worst_case.is_some())
+    {
+        text += &format!("{}\n", objective(value, solution.objective_worst_case.as_ref()));
+    }
+    text += &solution.x.as_ref().map(values).unwrap_or_default();
+    text + &constraints(&solution.constraints) + &warnings(&solution.warnings, paint)
+}
+
+pub(crate) fn of_check(check: &Check) -> String {
+    let paint = Paint::on(&std::io::stdout());
+    let (status, words) = match check.status {
+        Feasibility::Feasible => {
+            (paint.good("feasible"), "Every constraint is proven to hold over its whole index set.")
+        }
+        Feasibility::Infeasible => (paint.bad("infeasible"), "The point is proven to violate the model."),
+        Feasibility::Undecided => {
+            (paint.doubtful("undecided"), "It is too close to call in doubles, or a limit came first.")
+        }
+    };
+    let objective = objective(check.objective, check.objective_worst_case.as_ref());
+    format!(
+        "{status}: {words}\n\n{objective}\n{}{}",
+        constraints(&check.constraints),
+        warnings(&check.warnings, paint)
+    )
+}
+
+fn objective(value: f64, worst_case: Option<&Point>) -> String {
+    format!(
+        "objective at x: {}{}",
+        nearest(value, 12),
+        worst_case.map(|y| format!(", worst at {y}")).unwrap_or_default()
+    )
+}
+
+fn values(x: &Point) -> String {
+    let width = x.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+    x.iter().fold("\n".into(), |text: String, (name, value)| {
+        text + &format!("  {name:width$} = {}\n", exact(value))
+    })
+}
+
+fn constraints(reports: &[ConstraintReport]) -> String {
+    if reports.is_empty() {
+        return String::new();
+    }
+    let rows: Vec<[String; 5]> =
+        [HEADINGS.map(String::from)].into_iter().chain(reports.iter().map(cells)).collect();
+    let [a, b, c, d] =
+        [0, 1, 2, 3].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |[name, value, bound, margin, y]: &[String; 5]| {
+        format!("  {name:a$}  {value:>b$}  {bound:>c$}  {margin:>d$}  {y}")
+    };
+    rows.iter().fold("\n".into(), |text: String, row| text + line(row).trim_end() + "\n")
+}
+
+fn warnings(warnings: &[String], paint: Paint) -> String {
+    warnings.iter().map(|warning| format!("\n{} {warning}\n", paint.doubtful("note:"))).collect()
+}

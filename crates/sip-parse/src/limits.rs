@@ -1,0 +1,108 @@
+//! The limits that keep any input from exhausting the stack, the memory or the reader's patience.
+
+use sip_model::{Builder, ModelError};
+
+use crate::error::{Fault, Result, Span};
+
+/// The largest file that is read: 16 MiB.
+pub const MAX_BYTES: usize = 16 << 20;
+const MAX_NESTING: usize = 256;
+const MAX_OPERATIONS: u64 = 10_000_000;
+/// Names, numbers and subscripts are no operations, but reading them takes time too.
+const STEPS_PER_OPERATION: u64 = 6;
+const MAX_VARIABLES: u64 = 10_000;
+/// A constraint or an index takes as much memory as this many operations.
+pub(crate) const DECLARATION_COST: u64 = 10;
+
+#[derive(Default)]
+pub(crate) struct Meter {
+    operations: u64,
+    steps: u64,
+    depth: usize,
+}
+
+impl Meter {
+    /// Refuses at once what would need `count` more operations than are left.
+    pub(crate) fn foresee(&self, count: u64, span: Span) -> Result<()> {
+        if self.operations.saturating_add(count) > MAX_OPERATIONS
+            || self.steps > STEPS_PER_OPERATION * MAX_OPERATIONS
+        {
+            let message =
+                "the model is over the limit of 10 million operations, with sums and functions expanded";
+            return Err(Fault::at(span, message).help("shorten the ranges, or nest fewer functions"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn operations(&self) -> u64 {
+        self.operations
+    }
+
+    pub(crate) fn spend(&mut self, count: u64, span: Span) -> Result<()> {
+        self.foresee(count, span)?;
+        self.operations += count;
+        Ok(())
+    }
+
+    pub(crate) fn step(&mut self, count: usize, span: Span) -> Result<()> {
+        self.steps += count as u64;
+        self.foresee(0, span)
+    }
+
+    /// Copying the entries of a matrix takes memory, which counts like operations.
+    pub(crate) fn hold(&mut self, entries: usize, span: Span) -> Result<()> {
+        self.spend((entries as u64).saturating_mul(2), span)
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.depth
+    }
+
+    pub(crate) fn enter(&mut self, span: Span) -> Result<()> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return Err(Fault::at(span, "this is over the limit of nesting 256 deep")
+                .help("write it with fewer levels"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn leave(&mut self) {
+        self.depth -= 1;
+    }
+}
+
+pub(crate) fn check_variables(count: u64, span: Span) -> Result<()> {
+    if count > MAX_VARIABLES {
+        return Err(Fault::at(span, "the model is over the limit of 10,000 variables").help("declare fewer"));
+    }
+    Ok(())
+}
+
+/// Runs one level of a recursion, on a new stack if the thread's own is running out.
+pub(crate) fn with_stack<T>(depth: usize, body: impl FnOnce() -> T) -> T {
+    // Finding the stack's extent costs a system call, which shallow models never need.
+    if depth < 24 { body() } else { stacker::maybe_grow(128 << 10, 2 << 20, body) }
+}
+
+/// Fails at `span` if the builder has just met a mistake.
+pub(crate) fn check_builder(builder: &Builder, span: Span) -> Result<()> {
+    builder.error().map_or(Ok(()), |error| Err(model_fault(&error, span)))
+}
+
+pub(crate) fn model_fault(error: &ModelError, span: Span) -> Fault {
+    Fault::at(span, error.to_string()).help(match error {
+        ModelError::NoObjective => "add a line such as `minimize x`",
+        ModelError::SecondObjective => "keep one, and turn the other into a constraint",
+        ModelError::DuplicateName(_) => "give one of them another name",
+        ModelError::InfiniteBound(_) => "the method needs a compact set: write bounds such as [-1000, 1000]",
+        ModelError::Number(_) => "numbers reach up to about 1.8e308",
+        ModelError::ReversedBounds(_) => "write the smaller bound first",
+        ModelError::NoInteger(_) => "widen the bounds, or drop `integer`",
+        ModelError::QuantifiedEquality => "write two inequalities with the width that you can accept",
+        ModelError::UndefinedConstant(_) => {
+            "check for a division by zero, or an argument outside the function's domain"
+        }
+        _ => "write it with numbers and parameters",
+    })
+}

@@ -1,0 +1,293 @@
+//! Carries out a file's declarations and constraints on a builder.
+
+use std::rc::Rc;
+
+use regex_lite::Regex;
+use sip_model::{Builder, Expr, IndexSet, Relation};
+
+use super::ast::{Constraint, Declaration, File, Kind, Node};
+use super::evaluate::{Ends, Evaluator, Meaning};
+use super::matrix::{Matrix, describe};
+use crate::error::{Fault, Result, Span};
+use crate::lexer::{Symbols, Token};
+use crate::limits::{DECLARATION_COST, check_builder, check_variables};
+
+struct Lowering<'a> {
+    evaluator: Evaluator<'a>,
+    warnings: Vec<String>,
+}
+
+/// Returns the warnings.
+pub(super) fn lower<'a>(
+    file: &'a File,
+    symbols: &'a Symbols<'a>,
+    builder: &'a Builder,
+    universal: Option<&Regex>,
+    default_bound: Option<f64>,
+) -> Result<Vec<String>> {
+    let mut lowering = Lowering { evaluator: Evaluator::new(builder, symbols), warnings: Vec::new() };
+    for constant in &file.constants {
+        let name = symbols.get(constant.name.symbol);
+        lowering
+            .constant(constant)
+            .map_err(|fault| if constant.is_overridden { fault.in_override(name) } else { fault })?;
+    }
+    for (position, function) in file.functions.iter().enumerate() {
+        lowering.declare(function.name, Meaning::Function(function, position))?;
+    }
+    let (mut count, mut has_index) = (0, false);
+    for variable in &file.variables {
+        let is_index = universal.is_some_and(|pattern| pattern.is_match(symbols.get(variable.name.symbol)));
+        has_index |= is_index;
+        lowering.variable(variable, is_index, default_bound, &mut count)?;
+    }
+    if universal.is_some() && !has_index {
+        lowering.warn("the universal pattern matches no variable, so all are decision variables".into());
+    }
+    match &file.objective {
+        Some(node) => {
+            let objective = lowering.evaluator.scalar(node)?;
+            if !objective.indices().is_empty() {
+                return Err(Fault::at(node.span, "the objective mentions a universal variable")
+                    .help("minimize a new variable t, and add the constraint `objective <= t`"));
+            }
+            builder.minimize(objective);
+        }
+        None => {
+            lowering.warn("the file has no `minimize`, so any feasible point is optimal".into());
+            builder.minimize(0);
+        }
+    }
+    block(&mut lowering.evaluator, &file.constraints, &mut 0, &mut lowering.warnings)?;
+    Ok(lowering.warnings)
+}
+
+impl<'a> Lowering<'a> {
+    fn warn(&mut self, warning: String) {
+        if self.warnings.len() < 20 && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn declare(&mut self, name: Token, meaning: Meaning<'a>) -> Result<()> {
+        self.evaluator.check_unused(name)?;
+        self.evaluator.scope.set_global(name.symbol, meaning);
+        Ok(())
+    }
+
+    /// The declared value as intervals, in the declared shape.
+    fn declared_intervals(
+        &mut self,
+        declaration: &Declaration,
+        shape: (usize, usize),
+    ) -> Result<Matrix<Ends<'a>>> {
+        self.evaluator.meter.hold(shape.0.saturating_mul(shape.1), declaration.name.span)?;
+        let Some(node) = &declaration.value else {
+            return Ok(Matrix::from_fn(shape.0, shape.1, |_, _| [None, None]));
+        };
+        let given = self.evaluator.intervals(node)?;
+        given.fitted(shape).ok_or_else(|| {
+            Fault::at(
+                node.span,
+                format!("this is {}, where {} is declared", given.describe(), describe(shape)),
+            )
+            .help("`(a; b)` is a column and `(a, b)` a row")
+        })
+    }
+
+    fn constant(&mut self, declaration: &Declaration) -> Result<()> {
+        let shape = self.evaluator.shape(declaration)?;
+        let intervals = self.declared_intervals(declaration, shape)?;
+        let thin = |[lower, upper]: &Ends<'a>| {
+            lower.filter(|lower| upper.is_some_and(|upper| lower.is_identical(upper)))
+        };
+        let meaning = match intervals.entries.iter().map(thin).collect() {
+            Some(entries) => Meaning::Value(Rc::new(Matrix { rows: shape.0, columns: shape.1, entries })),
+            None => Meaning::Intervals(Rc::new(intervals)),
+        };
+        self.declare(declaration.name, meaning)
+    }
+
+    fn variable(
+        &mut self,
+        declaration: &Declaration,
+        is_index: bool,
+        default_bound: Option<f64>,
+        count: &mut u64,
+    ) -> Result<()> {
+        let (builder, name, span) = (
+            self.evaluator.builder,
+            self.evaluator.symbols.get(declaration.name.symbol),
+            declaration.name.span,
+        );
+        self.evaluator.check_unused(declaration.name)?;
+        let shape = self.evaluator.shape(declaration)?;
+        *count = count.saturating_add((shape.0 as u64).saturating_mul(shape.1 as u64));
+        check_variables(*count, span)?;
+        let bounds = self.declared_intervals(declaration, shape)?;
+        if bounds.entries.iter().flatten().any(Option::is_none) {
+            let bound = default_bound.ok_or_else(|| {
+                Fault::at(span, format!("`{name}` lacks a finite bound")).help(format!(
+                    "write `{name} in [lo, hi]`, or pass --default-bound B; in `x, y in [0, 1]` only `y` is bounded"
+                ))
+            })?;
+            self.warn(format!(
+                "`{name}` is kept within ±{bound} where it has no bound, and the proof is for that box"
+            ));
+        }
+        let fallback = default_bound.unwrap_or_default();
+        let entries = Matrix::from_fn(shape.0, shape.1, |i, j| {
+            let name = match shape {
+                (1, 1) if declaration.sizes.is_empty() => name.to_owned(),
+                (1, _) | (_, 1) => format!("{name}[{}]", i + j),
+                _ => format!("{name}[{i}][{j}]"),
+            };
+            let [lower, upper] = bounds.at(i, j);
+            let (lower, upper) =
+                (lower.unwrap_or(builder.constant(-fallback)), upper.unwrap_or(builder.constant(fallback)));
+            if is_index { builder.index(&name, lower, upper) } else { builder.variable(&name, lower, upper) }
+        });
+        check_builder(builder, declaration.value.as_ref().map_or(span, |value| value.span))?;
+        self.declare(declaration.name, Meaning::Variable(Rc::new(entries)))
+    }
+}
+
+/// A list of constraints, whose temporaries end with it. `count` numbers the constraints.
+fn block<'a>(
+    evaluator: &mut Evaluator<'a>,
+    constraints: &[Constraint],
+    count: &mut usize,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let mut temporaries = Vec::new();
+    for constraint in constraints {
+        match constraint {
+            Constraint::Loop(counter, body) => {
+                evaluator.repeat(counter, &mut |inner| block(inner, body, count, warnings))?
+            }
+            Constraint::Integer(node) => {
+                let value = evaluator.evaluate(node)?;
+                evaluator.meter.spend(value.entries.len() as u64, node.span)?;
+                if !value.entries.iter().all(|entry| evaluator.builder.make_integer(*entry)) {
+                    return Err(Fault::at(
+                        node.span,
+                        "`integer` of anything but a decision variable is not supported",
+                    )
+                    .help("add a variable k, with `integer(k)` and `k = ...`"));
+                }
+                check_builder(evaluator.builder, node.span)?;
+            }
+            Constraint::Compare(Node { kind: Kind::Name(name), .. }, mark, value)
+                if evaluator.symbols.get(mark.symbol) == "="
+                    && evaluator.meaning(*name).is_none()
+                    && evaluator.symbols.get(*name) != "pi" =>
+            {
+                let value = evaluator.evaluate(value)?;
+                evaluator.scope.push(*name, Meaning::Value(value));
+                temporaries.push(*name);
+            }
+            Constraint::Compare(left, mark, right) => {
+                let warning = "strict inequalities are read as `<=` and `>=`".to_owned();
+                if matches!(evaluator.symbols.get(mark.symbol), "<" | ">") && !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+                for (relation, sides) in evaluator.relations(left, *mark, right)? {
+                    *count += 1;
+                    evaluator.constrain(&format!("c{count}"), relation, sides, mark.span)?;
+                }
+            }
+        }
+    }
+    for name in temporaries {
+        // A misspelt variable on the left of `=` would otherwise drop an equality without a word.
+        let text = evaluator.symbols.get(name);
+        if !evaluator.used.contains(&name) && warnings.len() < 20 {
+            let warning = format!(
+                "`{text} = ...` defines a name that is never used; if it is a misspelt variable, an equality is missing"
+            );
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
+        evaluator.scope.pop(name);
+    }
+    Ok(())
+}
+
+impl<'a> Evaluator<'a> {
+    /// An expression in a place where intervals are allowed.
+    fn intervals(&mut self, node: &Node) -> Result<Matrix<Ends<'a>>> {
+        self.deeper(node.span, |this| match &node.kind {
+            Kind::Interval(ends) => {
+                Ok(Matrix::scalar([this.end(&ends[0], true)?, this.end(&ends[1], false)?]))
+            }
+            Kind::Row(items) | Kind::Column(items) => {
+                this.join(items, matches!(node.kind, Kind::Row(_)), Self::intervals)
+            }
+            Kind::Name(name) if let Some(Meaning::Intervals(intervals)) = this.meaning(*name).cloned() => {
+                this.meter.hold(intervals.entries.len(), node.span).map(|()| Rc::unwrap_or_clone(intervals))
+            }
+            _ => {
+                let value = this.evaluate(node)?;
+                this.meter.hold(value.entries.len(), node.span)?;
+                if !value.entries.iter().all(|entry| entry.is_constant()) {
+                    return Err(
+                        Fault::at(node.span, "this must be constant").help("write the rest as a constraint")
+                    );
+                }
+                Ok(value.map(|entry| [Some(entry), Some(entry)]))
+            }
+        })
+    }
+
+    fn end(&mut self, node: &Node, is_lower: bool) -> Result<Option<Expr<'a>>> {
+        let is_infinity = |node: &Node| matches!(node.kind, Kind::Name(name) if self.symbols.get(name).eq_ignore_ascii_case("oo"));
+        if if is_lower {
+            matches!(&node.kind, Kind::Negate(inner) if is_infinity(inner))
+        } else {
+            is_infinity(node)
+        } {
+            return Ok(None);
+        }
+        let ends = self.intervals(node)?.as_scalar();
+        ends.map(|ends| ends[usize::from(!is_lower)])
+            .ok_or_else(|| Fault::at(node.span, "an interval's ends are scalars"))
+    }
+
+    /// One relation for each entry, with the difference of its sides.
+    fn relations(&mut self, left: &Node, mark: Token, right: &Node) -> Result<Vec<(Relation<'a>, Expr<'a>)>> {
+        let (values, sign) = (self.evaluate(left)?, self.symbols.get(mark.symbol).to_ascii_lowercase());
+        self.meter.spend(DECLARATION_COST * values.entries.len() as u64, mark.span)?;
+        let mismatch = |other: String| {
+            Fault::at(mark.span, format!("{} cannot be compared with {other}", values.describe()))
+                .help("check the shapes; a decimal takes a point, not a comma")
+        };
+        if sign == "in" {
+            let given = self.intervals(right)?;
+            let bounds = given.fitted(values.shape()).ok_or_else(|| mismatch(given.describe()))?;
+            let within = |(&value, [lower, upper]): (&Expr<'a>, Ends<'a>)| {
+                lower
+                    .map(|lower| (value.ge(lower), value))
+                    .into_iter()
+                    .chain(upper.map(|upper| (value.le(upper), value)))
+            };
+            return Ok(values.entries.iter().zip(bounds.entries).flat_map(within).collect());
+        }
+        let others = self.evaluate(right)?;
+        if others.shape() != values.shape() {
+            return Err(mismatch(others.describe()));
+        }
+        let compare = |(&a, &b): (&Expr<'a>, &Expr<'a>)| match sign.as_str() {
+            "=" => (a.equals(b), a - b),
+            "<=" | "<" => (a.le(b), a - b),
+            _ => (a.ge(b), b - a),
+        };
+        Ok(values.entries.iter().zip(&others.entries).map(compare).collect())
+    }
+
+    /// The constraint holds for all values of the universal variables that it mentions.
+    fn constrain(&mut self, name: &str, relation: Relation<'a>, body: Expr<'a>, span: Span) -> Result<()> {
+        // A temporary is written once, but each constraint that uses it is compiled on its own.
+        self.meter.step(2 * body.size(), span)?;
+        self.builder.subject_to(name, relation.for_all(IndexSet::new(body.indices())));
+        check_builder(self.builder, span)
+    }
+}

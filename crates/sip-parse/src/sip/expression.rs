@@ -1,0 +1,124 @@
+//! Parses expressions, by recursive descent.
+
+use super::ast::{Call, Kind, Loop, Node};
+use crate::cursor::{Cursor, decimal_comma_fault};
+use crate::error::{Result, Span};
+use crate::lexer::{Class, Token};
+
+/// The words that cannot be names.
+pub(super) const KEYWORDS: &[&str] = &[
+    "for", "forall", "where", "and", "in", "var", "param", "def", "minimize", "minimise", "maximize",
+    "maximise", "worst", "s.t.",
+];
+
+pub(super) fn expression(cursor: &mut Cursor) -> Result<Node> {
+    chain(cursor, &["+", "-"], |cursor| chain(cursor, &["*", "/"], signed))
+}
+
+fn chain(cursor: &mut Cursor, marks: &[&str], operand: fn(&mut Cursor) -> Result<Node>) -> Result<Node> {
+    cursor.chain(marks, operand, |links, span| Node { kind: Kind::Chain(links), span })
+}
+
+/// A sign binds less tightly than `^`, which takes a signed exponent and groups to the right.
+fn signed(cursor: &mut Cursor) -> Result<Node> {
+    let start = cursor.peek().span;
+    let kind = if cursor.eat("+") {
+        return cursor.nested(signed);
+    } else if cursor.eat("-") {
+        Kind::Negate(Box::new(cursor.nested(signed)?))
+    } else {
+        let base = atom(cursor)?;
+        if !cursor.eat("^") {
+            return Ok(base);
+        }
+        Kind::Power(Box::new([base, cursor.nested(signed)?]))
+    };
+    Ok(Node { kind, span: start.to(cursor.previous().span) })
+}
+
+fn atom(cursor: &mut Cursor) -> Result<Node> {
+    let first = cursor.peek();
+    let kind = if first.class == Class::Number {
+        Kind::Number(cursor.advance().symbol)
+    } else if cursor.is("(") {
+        return cursor.bracketed(expression);
+    } else if first.class == Class::Name && !cursor.is_any(KEYWORDS) {
+        cursor.advance();
+        if cursor.is("(") {
+            Kind::Call(Box::new(cursor.bracketed(|cursor| call(cursor, first))?))
+        } else if cursor.is("[") {
+            Kind::Entry(first.symbol, Box::new(cursor.bracketed(expression)?))
+        } else {
+            Kind::Name(first.symbol)
+        }
+    } else {
+        let is_slashes = cursor.is("/") && cursor.is_ahead(1, "/");
+        let help =
+            if is_slashes { "a comment starts with `#`" } else { "write a number, a name or a bracket here" };
+        return Err(cursor.unexpected("an expression", help));
+    };
+    Ok(Node { kind, span: first.span.to(cursor.previous().span) })
+}
+
+fn call(cursor: &mut Cursor, name: Token) -> Result<Call> {
+    let (arguments, tight_comma) = if cursor.is(")") { (Vec::new(), None) } else { list(cursor)? };
+    let is_open_ended =
+        ["min", "max"].iter().any(|function| cursor.text(name).eq_ignore_ascii_case(function));
+    if let Some(TightComma { span, is_odd_one_out: true }) = tight_comma.filter(|_| is_open_ended) {
+        return Err(decimal_comma_fault(span));
+    }
+    Ok(Call { name, arguments, loops: loops(cursor)?, tight_comma: tight_comma.map(|comma| comma.span) })
+}
+
+/// A comma with a digit on each side.
+#[derive(Clone, Copy)]
+pub(super) struct TightComma {
+    pub(super) span: Span,
+    /// Whether the list reads as decimal commas between spaced ones, like `0,5, 1,5`.
+    pub(super) is_odd_one_out: bool,
+}
+
+/// Expressions between commas.
+pub(super) fn list(cursor: &mut Cursor) -> Result<(Vec<Node>, Option<TightComma>)> {
+    let mut items = vec![expression(cursor)?];
+    let (mut first_tight, mut was_tight, mut has_tight_run, mut has_spaced) = (None, false, false, false);
+    while cursor.is(",") {
+        let tight = cursor.decimal_comma();
+        has_tight_run |= tight.is_some() && was_tight;
+        has_spaced |= cursor.ahead(1).span.start > cursor.peek().span.end;
+        (first_tight, was_tight) = (first_tight.or(tight), tight.is_some());
+        cursor.advance();
+        if cursor.is("]") {
+            break;
+        }
+        items.push(expression(cursor)?);
+    }
+    Ok((items, first_tight.map(|span| TightComma { span, is_odd_one_out: has_spaced && !has_tight_run })))
+}
+
+pub(super) fn is_at_for_all(cursor: &Cursor) -> bool {
+    cursor.is("forall") || cursor.is("for") && cursor.is_ahead(1, "all") && !cursor.is_ahead(2, "in")
+}
+
+/// Any number of `for i in a..b`. Each counts as a level of nesting.
+pub(super) fn loops(cursor: &mut Cursor) -> Result<Vec<Loop>> {
+    const FORM: &str = "write `for i in 1..n` to count, or `for all y in [0, 1]` for every point";
+    let mut loops = Vec::new();
+    while !is_at_for_all(cursor) && cursor.eat("for") {
+        cursor.enter()?;
+        let counter = cursor.name(KEYWORDS, FORM)?;
+        cursor.expect("in", FORM)?;
+        if cursor.is("[") {
+            return Err(cursor.unexpected("a range", FORM));
+        }
+        loops.push(Loop { counter, range: range(cursor)? });
+    }
+    loops.iter().for_each(|_| cursor.leave());
+    Ok(loops)
+}
+
+pub(super) fn range(cursor: &mut Cursor) -> Result<[Node; 2]> {
+    let first = expression(cursor)?;
+    cursor.expect("..", "write a range as `1..n`")?;
+    Ok([first, expression(cursor)?])
+}

@@ -1,0 +1,40 @@
+//! The `.sip` format: tokens, then a syntax tree, then calls to the builder.
+
+mod ast;
+mod evaluate;
+mod expression;
+mod lines;
+mod lower;
+mod statement;
+
+use sip_model::Builder;
+
+use crate::cursor::Cursor;
+use crate::error::{Fault, Result};
+use crate::lexer::{Symbols, lex};
+use crate::limits::model_fault;
+use crate::{Format, Options, Parsed};
+
+pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
+    if options.universal.is_some() || options.default_bound.is_some() {
+        return Err(Fault::of_file("--universal and --default-bound apply to Minibex files only"));
+    }
+    let mut symbols = Symbols::default();
+    let tokens = lex(text, Format::Sip, &mut symbols)?.tokens;
+    let end = tokens[tokens.len() - 1].span;
+    let mut overrides = Vec::new();
+    for (name, value) in &options.params {
+        let tokens = lex(value, Format::Sip, &mut symbols).map_err(|fault| fault.in_override(name))?.tokens;
+        overrides.push((name, symbols.intern(name.as_str()), tokens));
+    }
+    let statements = statement::statements(&mut Cursor::new(lines::join(tokens, &symbols), &symbols))?;
+    let parse_override = |(name, symbol, tokens): (&String, _, _)| {
+        let value = statement::lone_value(&mut Cursor::new(tokens, &symbols));
+        Ok((symbol, value.map_err(|fault| fault.in_override(name))?))
+    };
+    let overrides = overrides.into_iter().map(parse_override).collect::<Result<Vec<_>>>()?;
+
+    let builder = Builder::new();
+    lower::lower(&statements, &overrides, &symbols, &builder)?;
+    Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, end))?, warnings: Vec::new() })
+}

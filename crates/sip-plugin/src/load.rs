@@ -1,0 +1,131 @@
+//! Opens a plugin's library and checks its ABI.
+
+use std::path::{Path, PathBuf};
+
+use abi_stable::library::{AbiHeaderRef, LibraryError};
+use abi_stable::std_types::{RString, Tuple2};
+use libloading::Library;
+
+use crate::abi::{ModuleRefV1, SYMBOL};
+use crate::host::as_text;
+
+/// Why a plugin cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// No folder of the search path has it.
+    #[error("no oracle is called {name:?}: {file:?} is in none of {folders:?}")]
+    NotFound {
+        /// What was asked for.
+        name: String,
+        /// The file that was looked for.
+        file: String,
+        /// Where.
+        folders: Vec<PathBuf>,
+    },
+    /// There is no such file.
+    #[error("the plugin {0:?} does not exist")]
+    Missing(PathBuf),
+    /// The system cannot load the file, for the reason given.
+    #[error("{0:?} is not a library that loads here: {1}")]
+    NotALibrary(PathBuf, String),
+    /// The library exports no oracle.
+    #[error("{0:?} is a library, but not a sip plugin: it lacks `sip_plugin::export!`")]
+    NotAPlugin(PathBuf),
+    /// The plugin speaks another version of the ABI, or its types differ.
+    #[error(
+        "the plugin {0:?} was built for another ABI ({1}); rebuild it against this version of sip-plugin"
+    )]
+    OtherAbi(PathBuf, &'static str),
+    /// The plugin does not declare this option.
+    #[error("the oracle `{plugin}` has no option {key:?}; it has {known:?}")]
+    UnknownOption {
+        /// The plugin's name.
+        plugin: String,
+        /// What was given.
+        key: String,
+        /// What it declares.
+        known: Vec<String>,
+    },
+}
+
+/// A plugin with its options. It is a [`sip_core::OracleFactory`].
+#[derive(Clone)]
+pub struct LoadedPlugin {
+    pub(crate) module: ModuleRefV1,
+    name: String,
+    pub(crate) options: Vec<Tuple2<RString, RString>>,
+    pub(crate) is_trusted: bool,
+}
+
+impl LoadedPlugin {
+    /// Opens the library at `path`, which stays loaded until the process ends. This runs its code with
+    /// the process's rights, so name only a file that you would run as a program.
+    pub fn open(path: &Path) -> Result<Self, LoadError> {
+        // Given a bare file name, the system would search its own folders.
+        let full = path.canonicalize().map_err(|_| LoadError::Missing(path.into()))?;
+        if !full.is_file() {
+            return Err(LoadError::NotALibrary(path.into(), "it is not a file".into()));
+        }
+        // SAFETY: running the library's initialisers is what the caller asks for.
+        let library = unsafe { Library::new(&full) }.map_err(|error| {
+            let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+            LoadError::NotALibrary(
+                path.into(),
+                as_text(cause.trim_start_matches(&format!("{}: ", full.display()))),
+            )
+        })?;
+        // Its functions and strings are handed out as `'static`.
+        let library: &'static Library = Box::leak(Box::new(library));
+        // SAFETY: only the header's magic string and version are read before they are checked.
+        let header = |symbol: &str| unsafe { library.get::<AbiHeaderRef>(symbol) }.map(|header| *header);
+        let Ok(header) = header(SYMBOL) else {
+            let is_later = (2..10).any(|version| header(&format!("sip_oracle_v{version}")).is_ok());
+            return Err(if is_later {
+                LoadError::OtherAbi(path.into(), "a later version")
+            } else {
+                LoadError::NotAPlugin(path.into())
+            });
+        };
+        let module: ModuleRefV1 =
+            header.upgrade().and_then(|header| header.init_root_module()).map_err(|error| {
+                let is_layout = matches!(error, LibraryError::AbiInstability(_));
+                LoadError::OtherAbi(
+                    path.into(),
+                    if is_layout { "its types have another layout" } else { "its header differs" },
+                )
+            })?;
+        Ok(Self { module, name: as_text(&module.name()), options: Vec::new(), is_trusted: false })
+    }
+
+    /// What it calls itself.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it does, in a line.
+    pub fn description(&self) -> String {
+        as_text(&self.module.description())
+    }
+
+    /// The key and the meaning of each option that it declares.
+    pub fn declared_options(&self) -> Vec<(String, String)> {
+        self.module.options()().iter().map(|Tuple2(key, meaning)| (as_text(key), as_text(meaning))).collect()
+    }
+
+    /// Sets one of its options.
+    pub fn option(mut self, key: &str, value: &str) -> Result<Self, LoadError> {
+        let known: Vec<String> = self.declared_options().into_iter().map(|(key, _)| key).collect();
+        if !known.iter().any(|known| known == key) {
+            return Err(LoadError::UnknownOption { plugin: self.name, key: key.into(), known });
+        }
+        self.options.push(Tuple2(key.into(), value.into()));
+        Ok(self)
+    }
+
+    /// Whether its upper bounds count as proof, which makes the result `trusted`. Default false.
+    #[must_use]
+    pub fn trusted(self, is_trusted: bool) -> Self {
+        Self { is_trusted, ..self }
+    }
+}

@@ -1,0 +1,46 @@
+//! Lets an outside oracle see each inequality whole, while the loop works on its smooth parts.
+
+use rustc_hash::FxHashMap;
+use sip_core::{Answer, Oracle, OracleError, Problem, Query};
+use sip_model::Program;
+
+pub(crate) struct WholeConstraints<'a> {
+    oracle: Box<dyn Oracle + 'a>,
+    /// For each of the loop's constraints, the whole one that it is part of; none for a domain's.
+    wholes: Vec<Option<usize>>,
+    /// The latest query and its answer, which the other parts of that constraint share.
+    latest: Option<(usize, Vec<f64>, Answer)>,
+}
+
+impl<'a> WholeConstraints<'a> {
+    pub(crate) fn new(oracle: Box<dyn Oracle + 'a>, smooth: &Program, whole: &Program) -> Self {
+        let inequalities = (0..whole.constraints().len()).filter(|&c| !whole.constraints()[c].is_domain);
+        let by_source: FxHashMap<_, _> = inequalities.map(|c| (whole.source(c), c)).collect();
+        let find = |c: usize| {
+            by_source.get(&smooth.source(c)).copied().filter(|_| !smooth.constraints()[c].is_domain)
+        };
+        Self { oracle, wholes: (0..smooth.constraints().len()).map(find).collect(), latest: None }
+    }
+}
+
+impl Oracle for WholeConstraints<'_> {
+    fn name(&self) -> &str {
+        self.oracle.name()
+    }
+
+    /// A bound on the whole is a bound on each part.
+    fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
+        let Some(whole) = self.wholes[query.constraint] else { return Ok(Answer::default()) };
+        let is_later_part = query.constraint > 0 && self.wholes[query.constraint - 1] == Some(whole);
+        if let Some((_, _, answer)) =
+            self.latest.as_ref().filter(|(c, x, _)| is_later_part && *c == whole && x == query.x)
+        {
+            return Ok(answer.clone());
+        }
+        let mut query = query.clone();
+        query.constraint = whole;
+        let answer = self.oracle.maximize(&query)?;
+        self.latest = Some((whole, query.x.to_vec(), answer.clone()));
+        Ok(answer)
+    }
+}

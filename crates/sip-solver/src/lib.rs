@@ -1,0 +1,34 @@
+//! Solves a semi-infinite program with proven bounds, in one call that wires the defaults together.
+//!
+//! ```
+//! use sip_solver::{Builder, Options, Status, solve};
+//!
+//! let builder = Builder::new();
+//! let (x, y) = (builder.variable("x", -1, 1), builder.index("y", -1, 1));
+//! builder.minimize(-x);
+//! builder.subject_to("c", (2 * x).le(y).for_all([y]));
+//!
+//! let solution = solve(&builder.build()?, &Options::default())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!(solution.lower_bound <= 0.5 && 0.5 <= solution.upper_bound);
+//! assert!(solution.x.unwrap().get("x").unwrap() <= -0.5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod adapter;
+mod check;
+mod options;
+mod point;
+mod solution;
+mod solve;
+mod start;
+mod summary;
+
+pub use check::{Check, Feasibility, check};
+pub use options::{Options, OracleChoice};
+pub use point::Point;
+pub use sip_core::{Algorithm, Calls, Error, Guarantee, Settings, Status};
+pub use sip_model::{Builder, Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
+pub use solution::{ConstraintReport, IndexPoint, Iteration, Solution};
+pub use solve::{solve, solve_observed};
+pub use start::Start;

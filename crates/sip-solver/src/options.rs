@@ -1,0 +1,85 @@
+//! What the caller chooses.
+
+use std::fmt;
+use std::num::NonZero;
+use std::sync::Arc;
+
+use sip_core::{Error, OracleFactory, Settings};
+use sip_global::Resources;
+
+use crate::Start;
+
+/// Which oracle is asked first. Under the safeguard, the global one always has the last word.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub enum OracleChoice {
+    /// Local search, and then the global oracle, even without the safeguard.
+    #[default]
+    Auto,
+    /// The global oracle alone.
+    Global,
+    /// Local search.
+    Local,
+    /// A plugin, or the caller's own. It sees each inequality whole, as the model states it.
+    Custom(Arc<dyn OracleFactory>),
+}
+
+impl fmt::Debug for OracleChoice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "Auto",
+            Self::Global => "Global",
+            Self::Local => "Local",
+            Self::Custom(_) => "Custom",
+        })
+    }
+}
+
+/// The options of a solve. Start from [`Options::default`] and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Tolerances, limits and the algorithm.
+    pub settings: Settings,
+    /// An equality means |a − b| ≤ `eq_tol`. Default 1e-8.
+    pub eq_tol: f64,
+    /// Default [`OracleChoice::Auto`].
+    pub oracle: OracleChoice,
+    /// Default all cores. With one, every run gives the same result.
+    pub threads: Option<NonZero<usize>>,
+    /// The budget of a search tree, in bytes. Default 2 GB.
+    pub memory_limit: usize,
+    /// A known point, or an earlier result. Default none.
+    pub start: Option<Start>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            settings: Settings::default(),
+            eq_tol: 1e-8,
+            oracle: OracleChoice::Auto,
+            threads: None,
+            memory_limit: 2_000_000_000,
+            start: None,
+        }
+    }
+}
+
+impl Options {
+    /// Checks every field, as each solve does first.
+    pub fn validate(&self) -> Result<(), Error> {
+        if !(0.0..f64::INFINITY).contains(&self.eq_tol) {
+            return Err(Error::Setting {
+                name: "eq-tol",
+                expected: "finite and at least 0",
+                value: self.eq_tol,
+            });
+        }
+        self.settings.validate()
+    }
+
+    pub(crate) fn resources(&self) -> Resources {
+        Resources::new(self.threads, self.memory_limit)
+    }
+}

@@ -1,0 +1,83 @@
+//! A point file, or an earlier result, read back.
+
+use serde_json::{Map, Value};
+use sip_core::Error;
+
+use crate::solution::FORMAT;
+use crate::{IndexPoint, Point, Sense, Solution};
+
+/// What a run starts from. Nothing in it is taken on trust.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Start {
+    /// A value for each variable.
+    pub x: Option<Point>,
+    /// The bound on the objective that `x` is said to attain.
+    pub bound: Option<f64>,
+    /// Index points to store. Those that do not fit the model are left out.
+    pub points: Vec<IndexPoint>,
+}
+
+impl From<Point> for Start {
+    fn from(x: Point) -> Self {
+        Self { x: Some(x), ..Self::default() }
+    }
+}
+
+impl From<&Solution> for Start {
+    fn from(solution: &Solution) -> Self {
+        let bound =
+            if solution.sense == Sense::Minimize { solution.upper_bound } else { solution.lower_bound };
+        Self { x: solution.x.clone(), bound: Some(bound), points: solution.points.clone() }
+    }
+}
+
+impl Start {
+    /// Reads a JSON object of names and numbers, or a result of any release.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        let value: Value =
+            serde_json::from_str(text).map_err(|error| Error::Input(format!("not valid JSON: {error}")))?;
+        let object = as_object(&value)?;
+        // A variable may be called `status` or `x` too, but then its value is a number.
+        let is_result = object.get("status").is_some_and(Value::is_string) || value["x"].is_object();
+        if !is_result {
+            return point(&value).map(Self::from);
+        }
+        if let Some(format) = value["format"].as_u64().filter(|format| *format > FORMAT.into()) {
+            return Err(Error::Input(format!(
+                "this result has format {format}, which needs a later version of sip"
+            )));
+        }
+        let stored = |entry: &Value| {
+            let constraint = entry["constraint"].as_str().map(str::to_owned);
+            Ok(IndexPoint { constraint, y: point(&entry["y"])?, undefined: None })
+        };
+        Ok(Self {
+            x: (!value["x"].is_null()).then(|| point(&value["x"])).transpose()?,
+            bound: value[if value["sense"] == "maximize" { "lower_bound" } else { "upper_bound" }].as_f64(),
+            points: value["points"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(stored)
+                .collect::<Result<_, Error>>()?,
+        })
+    }
+}
+
+fn as_object(value: &Value) -> Result<&Map<String, Value>, Error> {
+    value
+        .as_object()
+        .ok_or_else(|| Error::Input("expected an object of names and numbers, such as {\"x\": 0.5}".into()))
+}
+
+fn point(value: &Value) -> Result<Point, Error> {
+    let entry = |(name, value): (&String, &Value)| match value.as_f64() {
+        Some(number) => Ok((name.clone(), number)),
+        None if value.is_array() => {
+            Err(Error::Input(format!("{name:?} is a list; name each entry, as in \"a[1]\": 0.5")))
+        }
+        None => Err(Error::Input(format!("the value of {name:?} is not a number"))),
+    };
+    as_object(value)?.iter().map(entry).collect()
+}

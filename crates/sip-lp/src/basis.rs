@@ -22,6 +22,8 @@ pub(crate) struct Basis {
     pub(crate) objective: (usize, f64),
     /// The entering constraint as a combination of the active ones.
     pub(crate) combination: Vec<f64>,
+    /// The multipliers for the dual method's perturbed objective.
+    pub(crate) prices: Vec<f64>,
     pub(crate) updates: usize,
     scratch: Vec<f64>,
 }
@@ -148,21 +150,21 @@ impl Lp {
     /// the active rows are singular or `stop` says so.
     pub(crate) fn refactor(&mut self, stop: &dyn Fn() -> bool) -> bool {
         let n = self.columns();
-        let wanted = self.basis.active.clone();
+        let wanted: Vec<(Active, f64)> = self.basis.active.iter().copied().zip(self.basis.prices.iter().copied()).collect();
         let mut kept = vec![None; n];
-        for constraint in &wanted {
-            if let Active::Lower(j) | Active::Upper(j) = *constraint {
-                kept[j] = Some(*constraint);
+        for &(constraint, price) in &wanted {
+            if let Active::Lower(j) | Active::Upper(j) = constraint {
+                (kept[j], self.basis.prices[j]) = (Some(constraint), price);
             }
         }
         self.basis.set_bounds(n, |j| kept[j].unwrap_or(Active::Upper(j)));
-        for &row in wanted.iter().filter(|constraint| matches!(constraint, Active::Row(_))) {
+        for &(row, price) in wanted.iter().filter(|(constraint, _)| matches!(constraint, Active::Row(_))) {
             self.express(row);
             let size = |k: &usize| self.basis.combination[*k].abs() * self.scales[*k];
             let best = (0..n).filter(|&k| kept[k].is_none()).max_by(|a, b| size(a).total_cmp(&size(b)));
             let Some(k) = best.filter(|k| size(k) > 0.0 && !stop()) else { return false };
             self.basis.pivot(k, row);
-            kept[k] = Some(row);
+            (kept[k], self.basis.prices[k]) = (Some(row), price);
         }
         self.basis.updates = 0;
         true

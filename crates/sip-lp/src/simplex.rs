@@ -1,13 +1,16 @@
 //! The dual simplex method for new rows, and the primal one for a new objective.
 
-use crate::basis::Active;
-use crate::kernels::{dot, multiply};
+use crate::basis::{Active, Basis};
+use crate::kernels::{add_multiple, dot, multiply};
 use crate::{Direction, Lp, Outcome};
 
 /// A pivot that is smaller than this, relative to the largest on offer, is rounding noise.
 const PIVOT_TOLERANCE: f64 = 1e-11;
-/// How far below zero a scaled multiplier may dip for the sake of a larger pivot (Harris, 1973).
-const DUAL_TOLERANCE: f64 = 1e-14;
+/// A scaled multiplier that is no further below zero than this is rounding noise.
+const DUAL_TOLERANCE: f64 = 4e-14;
+/// What the dual method adds to each scaled multiplier, times a random factor. With one variable as
+/// the objective most multipliers are zero, and without this it would cycle among the ties.
+const PERTURBATION: f64 = 1e-9;
 /// Below this many entries a whole solve is too quick to need a look at the clock.
 const QUICK: usize = 2000;
 
@@ -47,14 +50,13 @@ impl Lp {
     }
 
     fn dual(&mut self, stop: &dyn Fn() -> bool) -> Outcome {
-        let mut random = fastrand::Rng::with_seed(1);
         let mut noise = 2.0 * f64::EPSILON;
         // The longest step since the point was last refined, which is what its error scales with.
         let mut drift = 0.0_f64;
-        let mut standing_still = 0;
+        self.perturb();
         self.suspects.clear();
         self.refine_point();
-        for _ in 0..self.pivot_limit() {
+        for pivots in 0..self.pivot_limit() {
             let mut worst = self.most_violated(noise);
             if drift > 0.0 && worst.is_none_or(|(_, size)| size < 1e-8 * drift) {
                 self.refine_point();
@@ -65,19 +67,18 @@ impl Lp {
                 return if is_sane { Outcome::Optimal } else { Outcome::Unfinished };
             };
             self.express(entering);
-            // Cycling needs the same choices over and over, so a long standstill makes them random.
-            let is_stuck = standing_still > 3 * self.columns() + 10;
-            let Some(leaving) = self.leaving_constraint(is_stuck.then_some(&mut random)) else {
+            let Some(leaving) = self.leaving_constraint() else {
                 self.read_ray(entering);
                 return Outcome::Infeasible;
             };
-            let gain =
-                self.basis.multiplier(leaving) / self.basis.combination[leaving] * self.excess(entering);
-            let has_gained = gain > 1e-15 * self.basis.point[self.basis.objective.0].abs();
-            standing_still = if has_gained { 0 } else { standing_still + 1 };
-            if is_stuck && size < 1e-9 {
-                noise *= 2.0;
+            if pivots > 5 * self.columns() + 20 && size < 1e-9 {
+                // So many pivots for so little means that rounding is what is being chased.
+                noise *= 1.5;
             }
+            let Basis { prices, combination, .. } = &mut self.basis;
+            let step = prices[leaving].max(0.0) / combination[leaving];
+            add_multiple(prices, -step, combination);
+            prices[leaving] = step;
             let pivot =
                 self.basis.combination[leaving] * self.norm(self.basis.active[leaving]) / self.norm(entering);
             drift = drift.max(size / pivot).max(size);
@@ -131,28 +132,33 @@ impl Lp {
     }
 
     /// The dual ratio test: the active constraint whose multiplier reaches zero first.
-    fn leaving_constraint(&self, random: Option<&mut fastrand::Rng>) -> Option<usize> {
-        let unit = self.scales[self.basis.objective.0];
+    /// Among near ties it takes the largest pivot (Harris, 1973).
+    fn leaving_constraint(&self) -> Option<usize> {
+        let slack = 1e-3 * PERTURBATION * self.scales[self.basis.objective.0];
         let scaled = |k: usize| {
             let norm = self.norm(self.basis.active[k]);
-            (k, self.basis.combination[k] * norm, self.basis.multiplier(k).max(0.0) * norm)
+            (k, self.basis.combination[k] * norm, self.basis.prices[k].max(0.0) * norm)
         };
         let all = || (0..self.columns()).map(scaled);
         let largest = all().fold(0.0_f64, |largest, (_, rate, _)| largest.max(rate.abs()));
         let usable = || all().filter(|(_, rate, _)| *rate > PIVOT_TOLERANCE * largest);
-        let reach = usable()
-            .map(|(_, rate, price)| (price + DUAL_TOLERANCE * unit) / rate)
-            .fold(f64::INFINITY, f64::min);
-        let mut random = random;
-        let mut merit =
-            |rate: f64| random.as_mut().map_or(rate, |random| rate * (0.01 + random.f64().powi(4)));
-        let tied =
-            usable().filter(|(_, rate, price)| price / rate <= reach).map(|(k, rate, _)| (k, merit(rate)));
-        tied.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(k, _)| k)
+        let reach = usable().map(|(_, rate, price)| (price + slack) / rate).fold(f64::INFINITY, f64::min);
+        let tied = usable().filter(|(_, rate, price)| *price <= reach * rate * (1.0 + 1e-12));
+        tied.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(k, ..)| k)
+    }
+
+    /// The primal method, which follows, takes the perturbation out again.
+    fn perturb(&mut self) {
+        let (mut random, size) = (fastrand::Rng::with_seed(1), PERTURBATION * self.scales[self.basis.objective.0]);
+        self.basis.prices.resize(self.columns(), 0.0);
+        for k in 0..self.columns() {
+            let extra = size * (1.0 + random.f64()) / self.norm(self.basis.active[k]);
+            self.basis.prices[k] = self.basis.multiplier(k).max(0.0) + extra;
+        }
     }
 
     fn primal(&mut self, stop: &dyn Fn() -> bool) -> Outcome {
-        let mut tolerance = 4.0 * DUAL_TOLERANCE * self.scales[self.basis.objective.0];
+        let mut tolerance = DUAL_TOLERANCE * self.scales[self.basis.objective.0];
         for pivots in 0..self.pivot_limit() {
             let price = |k: usize| (k, self.basis.multiplier(k) * self.norm(self.basis.active[k]));
             let lowest = (0..self.columns()).map(price).min_by(|a, b| a.1.total_cmp(&b.1));

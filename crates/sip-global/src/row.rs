@@ -13,8 +13,8 @@ const MAX_QUADRATIC_INPUTS: usize = 250;
 pub(crate) struct Row {
     pub(crate) branches: Vec<Tape>,
     pub(crate) is_affine: bool,
-    /// Whether a value of exactly zero violates it.
-    pub(crate) is_strict: bool,
+    /// For each branch, whether exactly zero fails; it does not for those past the end.
+    is_strict: Vec<bool>,
     /// For a convex quadratic with cross terms: for each input, the tiny multiple of its square that
     /// makes up for rounding in the proof of convexity.
     pub(crate) convex_shifts: Option<Vec<(usize, f64)>>,
@@ -34,13 +34,18 @@ pub(crate) enum Fate {
 }
 
 impl Row {
-    pub(crate) fn new(branches: Vec<Tape>, is_strict: bool) -> Self {
+    pub(crate) fn of(tape: Tape) -> Self {
+        Self::new(vec![tape], &[])
+    }
+
+    pub(crate) fn new(branches: Vec<Tape>, is_strict: &[bool]) -> Self {
+        let is_strict = if is_strict.contains(&true) { is_strict.to_vec() } else { Vec::new() };
         let only = if let [only] = &branches[..] { Some(only) } else { None };
         let is_affine = only.is_some_and(Tape::is_affine);
         Self { is_affine, is_strict, convex_shifts: only.and_then(convex_shifts), branches }
     }
 
-    /// The least branch in floating point; +∞ if none has a value.
+    /// The least branch in floating point; +∞ if none has a value. A strict one at zero is a hair above.
     #[inline]
     pub(crate) fn value(&self, at: &[f64], work: &mut Workspace) -> f64 {
         self.branches.iter().map(|branch| branch.value(at, work)).fold(f64::INFINITY, f64::min)
@@ -58,10 +63,11 @@ impl Row {
         work: &mut Workspace,
         spare: &mut Vec<Interval>,
     ) -> Fate {
+        let fails = |k: usize, range: Interval| range.lo() >= 0.0 && self.is_strict.get(k) == Some(&true);
         if let [only] = &self.branches[..] {
             let range = only.range(domain, work);
             return match range.hi() <= 0.0 {
-                _ if self.is_strict && range.lo() >= 0.0 => Fate::Excluded,
+                _ if fails(0, range) => Fate::Excluded,
                 true => Fate::Met,
                 false if only.contract(domain, work) => Fate::Binding(0),
                 false => Fate::Excluded,
@@ -72,11 +78,12 @@ impl Row {
         let (hull, trial) = spare.split_at_mut(domain.len());
         let mut fate = Fate::Excluded;
         for (k, branch) in self.branches.iter().enumerate() {
-            if branch.range(domain, work).hi() <= 0.0 {
+            let range = branch.range(domain, work);
+            if range.hi() <= 0.0 {
                 return Fate::Met;
             }
             trial.copy_from_slice(domain);
-            if branch.contract(trial, work) {
+            if !fails(k, range) && branch.contract(trial, work) {
                 hull.iter_mut().zip(&*trial).for_each(|(hull, side)| *hull = hull.hull(*side));
                 fate = if fate == Fate::Excluded { Fate::Binding(k) } else { Fate::Undecided };
             }

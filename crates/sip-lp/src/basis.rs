@@ -150,7 +150,8 @@ impl Lp {
     /// the active rows are singular or `stop` says so.
     pub(crate) fn refactor(&mut self, stop: &dyn Fn() -> bool) -> bool {
         let n = self.columns();
-        let wanted: Vec<(Active, f64)> = self.basis.active.iter().copied().zip(self.basis.prices.iter().copied()).collect();
+        let wanted: Vec<(Active, f64)> =
+            self.basis.active.iter().copied().zip(self.basis.prices.iter().copied()).collect();
         let mut kept = vec![None; n];
         for &(constraint, price) in &wanted {
             if let Active::Lower(j) | Active::Upper(j) = constraint {

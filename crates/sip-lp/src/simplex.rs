@@ -149,7 +149,8 @@ impl Lp {
 
     /// The primal method, which follows, takes the perturbation out again.
     fn perturb(&mut self) {
-        let (mut random, size) = (fastrand::Rng::with_seed(1), PERTURBATION * self.scales[self.basis.objective.0]);
+        let (mut random, size) =
+            (fastrand::Rng::with_seed(1), PERTURBATION * self.scales[self.basis.objective.0]);
         self.basis.prices.resize(self.columns(), 0.0);
         for k in 0..self.columns() {
             let extra = size * (1.0 + random.f64()) / self.norm(self.basis.active[k]);

@@ -106,6 +106,24 @@ impl Graph {
         )
     }
 
+    /// For a product (k t) log t with a constant k: k and t.
+    pub(crate) fn as_entropy(&self, id: Id) -> Option<(Interval, Id)> {
+        let Node::Binary(Binary::Mul, a, b) = self.node(id) else { return None };
+        [(a, b), (b, a)].into_iter().find_map(|(multiple, logarithm)| {
+            let Node::Apply(Function::Log, t) = self.node(logarithm) else { return None };
+            let factor = match self.node(multiple) {
+                _ if multiple == t => Interval::ONE,
+                Node::Binary(Binary::Sub, zero, u) if u == t && self.range(zero) == Interval::ZERO => {
+                    -Interval::ONE
+                }
+                Node::Binary(Binary::Mul, k, u) if u == t && self.is_constant(k) => self.range(k),
+                Node::Binary(Binary::Mul, u, k) if u == t && self.is_constant(k) => self.range(k),
+                _ => return None,
+            };
+            (!self.is_constant(t)).then_some((factor, t))
+        })
+    }
+
     pub(crate) fn rational(&mut self, ratio: Ratio) -> Id {
         self.leaf(Node::Rational(*ratio.numer(), *ratio.denom()), exact::enclose(ratio))
     }
@@ -212,13 +230,13 @@ impl Graph {
         found
     }
 
-    /// `root` with each index replaced by a constant.
-    pub(crate) fn fix_indices(&mut self, root: Id, value: impl Fn(u32) -> Interval) -> Id {
+    /// `root` with each index replaced.
+    pub(crate) fn substitute(&mut self, root: Id, replace: impl Fn(&mut Self, u32) -> Id) -> Id {
         let mut copies = FxHashMap::default();
         for id in self.below(root, |id| self.has(id, has::INDEX)) {
             let copy = match self.node(id) {
                 _ if !self.has(id, has::INDEX) => id,
-                Node::Index(index) => self.opaque(value(index)),
+                Node::Index(index) => replace(self, index),
                 Node::Binary(op, a, b) => self.binary(op, copies[&a], copies[&b]),
                 Node::Apply(function, a) => self.apply(function, copies[&a]),
                 _ => id,

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use sip_argmin::{LocalOracle, LocalSolver};
-use sip_core::{Error, Outcome, Problem, Progress, Settings, Solver, Status};
+use sip_core::{Algorithm, Error, Outcome, Problem, Progress, Settings, Solver, Status};
 use sip_global::{GlobalOracle, GlobalSolver, Resources};
 use sip_model::{Form, Model, Program, Sense};
 
@@ -33,10 +33,12 @@ pub fn solve_observed(
         llp_calls: 0,
         warnings: Vec::new(),
     };
-    let program = Program::new(model, Form::Smooth, options.eq_tol);
+    let is_built_in = !matches!(options.oracle, OracleChoice::Custom(_));
+    let is_free_to_help = is_built_in && options.settings.algorithm == Algorithm::Auto;
+    let program =
+        Program::new(model, if is_free_to_help { Form::Strengthened } else { Form::Smooth }, options.eq_tol);
     program.log_structure();
-    let whole = matches!(options.oracle, OracleChoice::Custom(_))
-        .then(|| Program::new(model, Form::Whole, options.eq_tol));
+    let whole = (!is_built_in).then(|| Program::new(model, Form::Whole, options.eq_tol));
 
     let mut reported = f64::INFINITY;
     let mut observer = |progress: &Progress, incumbent: Option<&[f64]>| {

@@ -77,7 +77,13 @@ impl Summary {
 }
 
 fn name_of(program: &Program, constraint: usize) -> Option<String> {
-    (program.source(constraint) != Source::Objective).then(|| program.constraints()[constraint].name.clone())
+    let is_objective = matches!(program.source(constraint), Source::Objective | Source::Implied(None));
+    (!is_objective).then(|| program.constraints()[constraint].name.clone())
+}
+
+/// An implied constraint's indices are not those of the model.
+fn is_stated(program: &Program, constraint: usize) -> bool {
+    !matches!(program.source(constraint), Source::Implied(_))
 }
 
 /// The stored points, once for each statement.
@@ -90,13 +96,18 @@ pub(crate) fn stored_points(program: &Program, cuts: &[Cut]) -> Vec<IndexPoint> 
         y: Point::of_indices(&program.constraints()[cut.constraint].indices, &cut.y),
         undefined: None,
     };
-    cuts.iter().filter(|cut| !cut.y.is_empty() && seen.insert(key(cut))).map(describe).collect()
+    cuts.iter()
+        .filter(|cut| !cut.y.is_empty() && is_stated(program, cut.constraint) && seen.insert(key(cut)))
+        .map(describe)
+        .collect()
 }
 
 /// Stored points as cuts for each part of their statement.
 pub(crate) fn as_cuts(program: &Program, points: &[IndexPoint]) -> Vec<Cut> {
     let mut parts: FxHashMap<Option<String>, Vec<usize>> = FxHashMap::default();
-    (0..program.constraints().len()).for_each(|c| parts.entry(name_of(program, c)).or_default().push(c));
+    (0..program.constraints().len())
+        .filter(|&c| is_stated(program, c))
+        .for_each(|c| parts.entry(name_of(program, c)).or_default().push(c));
     let cut = |point: &IndexPoint, constraint: usize| {
         let y = program.constraints()[constraint].indices.iter().map(|index| point.y.get(&index.name));
         Some(Cut { constraint, y: y.collect::<Option<_>>()? })
@@ -119,7 +130,7 @@ pub(crate) fn conflict(program: &Program, culprits: &[Cut]) -> (Vec<IndexPoint>,
     let mut seen = FxHashSet::default();
     for Cut { constraint, y } in culprits {
         let (operation, place) = program.blame_domain(*constraint, &x, y).unzip();
-        let place = place.as_ref().unwrap_or(y);
+        let place = if is_stated(program, *constraint) { place.as_deref().unwrap_or(y) } else { &[] };
         if seen.insert((
             program.source(*constraint),
             operation,

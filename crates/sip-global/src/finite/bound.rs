@@ -196,12 +196,13 @@ impl Bounder {
                         self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
                 }
             }
-            // The last round must leave no stored point unseen that the solution violates.
             let is_last = round > 6 + 4 * node.domain.len() || round > 4 && task.stop.is_due();
             if scans_pool || !has_new_planes {
                 has_new_planes |= self.recruit(rows, task, node)?;
             }
-            if !has_new_planes || is_last {
+            let has_left_the_box =
+                node.point.iter().zip(&node.domain).rev().skip(1).any(|(x, side)| !side.contains(*x));
+            if !has_new_planes && !has_left_the_box || is_last {
                 break;
             }
         }

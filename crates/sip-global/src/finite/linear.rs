@@ -67,7 +67,7 @@ impl<'a> Linear<'a> {
             let piece = &self.program.pieces()[cut.constraint];
             let tape = self.program.fold_y(&piece.branches[0], &cut.y);
             let range = tape.range(self.program.domain(), &mut self.work);
-            if range.is_empty() || range.lo() > 0.0 || piece.is_strict() && range.lo() >= 0.0 {
+            if range.is_empty() || range.lo() > 0.0 || piece.is_strict[0] && range.lo() >= 0.0 {
                 self.impossible.get_or_insert(self.loaded);
             } else if range.hi() > 0.0 {
                 self.add_row(&tape, Some(self.loaded));

@@ -38,7 +38,7 @@ impl<'a> Rows<'a> {
         if !program.has_objective_variable() {
             let excess = program.objective_tape().scaled_minus_input(1.0, variables.len());
             rows.push(
-                Row::new(vec![excess], false),
+                Row::of(excess),
                 Origin { cut: None, constraint: usize::MAX, is_ordinary: true, margin: 0.0 },
             );
         }
@@ -59,7 +59,7 @@ impl<'a> Rows<'a> {
                 margin = margin.min(own);
                 tape.shifted(own)
             };
-            let row = Row::new(piece.branches.iter().map(tighten).collect(), piece.is_strict());
+            let row = Row::new(piece.branches.iter().map(tighten).collect(), &piece.is_strict);
             self.push(
                 row,
                 Origin {

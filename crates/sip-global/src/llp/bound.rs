@@ -42,14 +42,17 @@ impl Part {
         indices: &[Variable],
     ) -> Self {
         let size: usize = branches.iter().chain(&conditions).map(Tape::size).sum();
-        let degree = branches.iter().try_fold(1, |highest, tape| Some(tape.degree(|_| true)?.max(highest)));
+        let degree = branches
+            .iter()
+            .chain(&conditions)
+            .try_fold(1, |highest, tape| Some(tape.degree(|_| true)?.max(highest)));
         Self {
             order: taylor_order(axes.len(), size)
                 .map(|order| order.min(degree.map_or(order, |d| d as usize))),
             cost: size as u64 * axes.len() as u64,
             outer: axes.iter().map(|&axis| index_box[axis]).collect(),
             inner: axes.iter().map(|&axis| Interval::new(indices[axis].lower, indices[axis].upper)).collect(),
-            conditions: conditions.into_iter().map(|tape| Row::new(vec![tape], false)).collect(),
+            conditions: conditions.into_iter().map(Row::of).collect(),
             epigraphs: OnceLock::new(),
             branches,
             axes,
@@ -104,6 +107,8 @@ pub(super) struct Bounder {
     /// The branches that may be the least somewhere in it, with their ranges.
     pub(super) relevant: Vec<(usize, Interval)>,
     pub(super) taylor: Taylor,
+    pub(super) lagrangian: Tape,
+    pub(super) gradients: Vec<f64>,
     scores: Vec<f64>,
 }
 
@@ -162,7 +167,10 @@ impl Bounder {
             let has_ridge = bounded.sides.len() > 1 && part.branches.iter().any(Tape::has_kink);
             if bounded.upper > enough && !self.relevant.is_empty() && (!is_plain || has_ridge) {
                 self.bound_by_relaxation(part, bounded, enough, anchor, stop);
-                self.score_by_change(part, &bounded.sides);
+                if bounded.upper > enough {
+                    self.bound_by_lagrangian(part, bounded, enough);
+                    self.score_by_change(part, &bounded.sides);
+                }
             }
         }
         if bounded.upper > enough || anchor.is_empty() {

@@ -53,9 +53,7 @@ impl Bounder {
         stop: &Stop,
     ) -> Result<(), Excluded> {
         let dimension = domain.len() - 1;
-        let negated = |tape: &sip_model::internal::Tape| {
-            Row::new(vec![tape.scaled_minus_input(-1.0, dimension)], false)
-        };
+        let negated = |tape: &sip_model::internal::Tape| Row::of(tape.scaled_minus_input(-1.0, dimension));
         let epigraphs = part.epigraphs.get_or_init(|| part.branches.iter().map(negated).collect());
         self.relaxation.reset(domain);
         for &(k, _) in self.relevant.iter().filter(|(k, _)| !epigraphs[*k].is_affine) {
@@ -88,6 +86,35 @@ impl Bounder {
             }
         }
         Ok(())
+    }
+
+    /// Where h ≤ 0, g ≤ g − λh for any λ ≥ 0. With λ chosen to cancel the slopes, the Taylor model
+    /// of the difference also sees the two curvatures cancel, which no plane can.
+    pub(super) fn bound_by_lagrangian(&mut self, part: &Part, bounded: &mut Bounded, enough: f64) {
+        let &[(branch, _)] = &self.relevant[..] else { return };
+        let (g, dimension) = (&part.branches[branch], bounded.sides.len());
+        self.gradients.resize(2 * dimension, 0.0);
+        let (of_g, of_h) = self.gradients.split_at_mut(dimension);
+        for h in
+            self.cutting.iter().map(|&k| &part.conditions[k]).filter(|h| !h.is_affine).map(|h| &h.branches[0])
+        {
+            g.gradient(&bounded.point, of_g, &mut self.relaxation.work);
+            h.gradient(&bounded.point, of_h, &mut self.relaxation.work);
+            let dot = |a: &[f64]| {
+                (0..dimension).map(|j| a[j] * of_h[j] * bounded.sides[j].width().powi(2)).sum::<f64>()
+            };
+            let multiplier = dot(of_g) / dot(of_h);
+            if !(multiplier > 0.0 && multiplier.is_finite()) || bounded.upper <= enough {
+                continue;
+            }
+            g.plus_multiple(-multiplier, h, &mut self.lagrangian);
+            if !self.lagrangian.range(&bounded.sides, &mut self.relaxation.work).is_empty()
+                && let Some((model, maximizer)) =
+                    self.taylor.expand(part, &self.lagrangian, &bounded.sides, &self.relaxation)
+            {
+                bounded.upper = bounded.upper.min(maximizer.maximize(&model, enough, of_h));
+            }
+        }
     }
 
     /// Bisects between a point outside the index set and one inside: the middle of the box, or `anchor`.

@@ -27,7 +27,8 @@ impl Function {
             Self::Powi(0) => 0.0,
             Self::Powi(2) => 2.0 * a,
             Self::Powi(n) => f64::from(n) * a.powi(n - 1),
-            Self::Powf(_) | Self::Sqrt if a <= 0.0 => 0.0,
+            Self::Powf(_) | Self::Sqrt | Self::Entropy if a <= 0.0 => 0.0,
+            Self::Entropy => a.ln() + 1.0,
             Self::Asin | Self::Acos if a.abs() >= 1.0 => 0.0,
             Self::Powf(exponent) => exponent.mid() * value / a,
             Self::Abs => f64::from(i8::from(a > 0.0) - i8::from(a < 0.0)),
@@ -65,6 +66,7 @@ impl Function {
             Self::Sqrt => Interval::point(0.5) / value,
             Self::Exp => value,
             Self::Log => one / a,
+            Self::Entropy => a.ln() + one,
             Self::Sin => a.cos(),
             Self::Cos => -a.sin(),
             Self::Tan => one + value.square(),
@@ -114,7 +116,7 @@ impl Function {
     /// The factor of the highest derivative in the differential equation behind [`Self::recurrence`].
     fn singular_factor(self, a: Interval) -> Interval {
         match self {
-            Self::Powf(_) | Self::Sqrt | Self::Log => a,
+            Self::Powf(_) | Self::Sqrt | Self::Log | Self::Entropy => a,
             Self::Asin | Self::Acos => Interval::ONE - a.square(),
             Self::Atan => Interval::ONE + a.square(),
             _ => Interval::ONE,
@@ -132,6 +134,9 @@ impl Function {
             Self::Sqrt => c[k] * (0.5 - n),
             // a f′ = 1
             Self::Log => c[k] * -n,
+            // a f″ = 1
+            Self::Entropy if k == 1 => Interval::ONE,
+            Self::Entropy => c[k] * (1.0 - n),
             // f′ = 1 ± f²
             Self::Tan => square(),
             Self::Tanh => -square(),

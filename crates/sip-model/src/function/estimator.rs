@@ -88,7 +88,7 @@ impl Function {
         let convex_if =
             |is_convex: bool| if is_convex { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
         Some(match self {
-            Self::Abs | Self::Exp | Self::Cosh => convex_if(true),
+            Self::Abs | Self::Exp | Self::Cosh | Self::Entropy => convex_if(true),
             Self::Sqrt | Self::Log => convex_if(false),
             Self::Powf(exponent) => convex_if(!exponent.is_within(Interval::new(0.0, 1.0))),
             Self::Powi(..0) if a.lo() < 0.0 && a.hi() > 0.0 => return None,

@@ -21,6 +21,8 @@ pub(crate) enum Function {
     Sqrt,
     Exp,
     Log,
+    /// t log t, whose factors apart have no finite enclosure near zero.
+    Entropy,
     Sin,
     Cos,
     Tan,
@@ -56,7 +58,7 @@ impl Function {
             Self::Abs => "abs",
             Self::Sqrt => "sqrt",
             Self::Exp => "exp",
-            Self::Log => "log",
+            Self::Log | Self::Entropy => "log",
             Self::Sin => "sin",
             Self::Cos => "cos",
             Self::Tan => "tan",
@@ -73,7 +75,7 @@ impl Function {
     #[inline]
     pub(crate) fn domain(self) -> Interval {
         match self {
-            Self::Powf(_) | Self::Sqrt | Self::Log => Interval::NON_NEGATIVE,
+            Self::Powf(_) | Self::Sqrt | Self::Log | Self::Entropy => Interval::NON_NEGATIVE,
             Self::Asin | Self::Acos => Interval::UNIT,
             _ => Interval::ENTIRE,
         }
@@ -98,7 +100,7 @@ impl Function {
     pub(crate) fn is_smooth_on(self, a: Interval) -> bool {
         match self {
             Self::Abs => !a.contains(0.0),
-            Self::Powf(_) | Self::Sqrt => a.lo() > 0.0,
+            Self::Powf(_) | Self::Sqrt | Self::Entropy => a.lo() > 0.0,
             Self::Asin | Self::Acos => a.magnitude() < 1.0,
             _ => self.is_continuous_on(a),
         }
@@ -118,6 +120,7 @@ impl Function {
             Self::Exp => a.exp(),
             Self::Log if a == 0.0 => f64::NAN,
             Self::Log => a.ln(),
+            Self::Entropy => non_negative * non_negative.max(f64::MIN_POSITIVE).ln(),
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),
             Self::Tan => a.tan(),
@@ -143,7 +146,8 @@ impl Function {
             Self::Log => a.ln(),
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),
-            Self::Tan if a.is_empty() => a,
+            Self::Entropy | Self::Tan if a.is_empty() => a,
+            Self::Entropy => entropy_range(a.max(Interval::ZERO)),
             Self::Tan => a.tan(),
             Self::Asin => in_unit().asin(),
             Self::Acos => in_unit().acos(),
@@ -184,6 +188,17 @@ impl Function {
             _ => a,
         }
     }
+}
+
+/// t log t is convex, with its minimum −1/e at 1/e.
+fn entropy_range(a: Interval) -> Interval {
+    let at = |t: f64| match t {
+        0.0 => Interval::ZERO,
+        f64::INFINITY => Interval::new(f64::MAX, t),
+        _ => Interval::point(t).ln() * t,
+    };
+    let (ends, turn) = (at(a.lo()).hull(at(a.hi())), (-Interval::ONE).exp());
+    if a.intersect(turn).is_empty() { ends } else { ends.hull(-turn) }
 }
 
 /// `base^exponent`, where a negative base counts as zero unless the exponent is an integer.

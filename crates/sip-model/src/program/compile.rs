@@ -5,6 +5,7 @@ use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
 
 use super::guards::{Guard, Need, Requirement, requirements, strictly};
+use super::implied::following_the_bounds;
 use super::split::split;
 use super::{Form, Piece, Program, Source};
 use crate::Model;
@@ -16,6 +17,7 @@ struct Compiler<'m> {
     model: &'m Model,
     form: Form,
     graph: Graph,
+    indices: Vec<Declared>,
     variables: Vec<Variable>,
     constraints: Vec<Constraint>,
     pieces: Vec<Piece>,
@@ -32,7 +34,8 @@ struct Scope {
     /// At most zero inside the set.
     conditions: Vec<Id>,
     /// For a moving set: any one of these being at most zero puts a point outside.
-    exits: Vec<Id>,
+    /// Each comes with whether it is strict.
+    exits: Vec<(Id, bool)>,
     /// The conditions as the model wrote them.
     written: Vec<Id>,
 }
@@ -42,6 +45,7 @@ pub(super) fn compile(model: &Model, form: Form, eq_tol: f64) -> Program {
         model,
         form,
         graph: model.graph.clone(),
+        indices: model.indices.clone(),
         variables: model.variables.iter().map(Declared::as_variable).collect(),
         constraints: Vec::new(),
         pieces: Vec::new(),
@@ -50,6 +54,7 @@ pub(super) fn compile(model: &Model, form: Form, eq_tol: f64) -> Program {
     let (objective, objective_range) = compiler.objective();
     for (position, statement) in model.constraints.iter().enumerate() {
         compiler.constraint(statement, Source::Constraint(position), eq_tol);
+        compiler.add_implied(statement, statement.body, Some(position));
     }
     compiler.unreachable_bounds();
     let Compiler { graph, variables, constraints, pieces, has_moving_sets, .. } = compiler;
@@ -75,6 +80,7 @@ impl Compiler<'_> {
         if objective != statement.body {
             let excess = self.graph.binary(Binary::Sub, statement.body, objective);
             self.add_inequality(excess, &scope);
+            self.add_implied(statement, excess, None);
         }
         self.add_guards(statement.body, &scope);
         (self.tape(objective, &scope), range)
@@ -112,7 +118,7 @@ impl Compiler<'_> {
     }
 
     fn scope(&mut self, statement: &Statement, source: Source) -> Scope {
-        let declared = || statement.indices.iter().map(|&index| &self.model.indices[index as usize]);
+        let declared = || statement.indices.iter().map(|&index| &self.indices[index as usize]);
         // An index that can take no double is a constant, known by its enclosure.
         let binding = |(k, index): (usize, &Declared)| match index.inner().is_empty() {
             true => Binding::Fixed(index.outer()),
@@ -136,9 +142,11 @@ impl Compiler<'_> {
             let is_moving = graph.has(condition, has::VARIABLE);
             self.has_moving_sets |= is_moving;
             // A point at which a condition has no value does not meet it.
-            if statement.indices.is_empty() || is_moving && matches!(self.form, Form::Smooth | Form::Whole) {
+            if statement.indices.is_empty()
+                || is_moving && !matches!(self.form, Form::Literal | Form::Written)
+            {
                 let negated = graph.negate(condition);
-                scope.exits.push(strictly(graph, negated));
+                scope.exits.push((strictly(graph, negated), true));
                 scope.exits.extend(needs.iter().map(|need| need.broken(graph)));
             } else {
                 scope.conditions.push(condition);
@@ -146,6 +154,21 @@ impl Compiler<'_> {
             }
         }
         scope
+    }
+
+    fn add_implied(&mut self, statement: &Statement, body: Id, position: Option<usize>) {
+        if self.form == Form::Strengthened
+            && let Some(implied) = following_the_bounds(
+                &mut self.graph,
+                &mut self.indices,
+                &self.model.variables,
+                statement,
+                body,
+            )
+        {
+            let scope = self.scope(&implied, Source::Implied(position));
+            self.add_inequality(implied.body, &scope);
+        }
     }
 
     fn add_inequality(&mut self, body: Id, scope: &Scope) {
@@ -172,11 +195,11 @@ impl Compiler<'_> {
             } else if scope.written.is_empty() && need == Need::NotZero {
                 // A box is connected, so a divisor that is never zero keeps the sign it has in the middle.
                 let middle = |index: u32| {
-                    let declared = &self.model.indices[index as usize];
+                    let declared = &self.indices[index as usize];
                     let point = Interval::point(declared.as_variable().at_fraction(0.5));
                     if declared.inner().is_empty() { declared.outer() } else { point }
                 };
-                let in_the_middle = self.graph.fix_indices(of, middle);
+                let in_the_middle = self.graph.substitute(of, |graph, index| graph.opaque(middle(index)));
                 let product = self.graph.binary(Binary::Mul, of, in_the_middle);
                 root = Requirement { need: Need::Positive, of: product, operation }.met(&mut self.graph);
                 divisor = Some(self.tape(of, &scope));
@@ -197,7 +220,17 @@ impl Compiler<'_> {
         let branches = self.balanced(root, scope).into_iter().map(|id| self.tape(id, scope)).collect();
         let conditions = scope.conditions.iter().map(|&id| self.tape(id, scope)).collect();
         let index_box = scope.index_box.clone();
-        self.pieces.push(Piece { branches, conditions, index_box, guard, source: scope.source, root });
+        let is_open = guard.as_ref().is_some_and(|guard| guard.need != Need::NotNegative);
+        let is_strict = [is_open].into_iter().chain(scope.exits.iter().map(|exit| exit.1)).collect();
+        self.pieces.push(Piece {
+            branches,
+            is_strict,
+            conditions,
+            index_box,
+            guard,
+            source: scope.source,
+            root,
+        });
         self.constraints.push(scope.constraint.clone());
     }
 
@@ -207,7 +240,7 @@ impl Compiler<'_> {
         if scope.exits.is_empty() {
             return vec![root];
         }
-        let branches: Vec<Id> = [root].into_iter().chain(scope.exits.iter().copied()).collect();
+        let branches: Vec<Id> = [root].into_iter().chain(scope.exits.iter().map(|exit| exit.0)).collect();
         let spreads: Vec<f64> =
             branches.iter().map(|&id| self.spread(&self.tape(id, scope), scope)).collect();
         let widest = spreads.iter().copied().fold(0.0, f64::max);

@@ -3,7 +3,7 @@
 use sip_core::slope;
 use sip_interval::Interval;
 
-use super::{Piece, Program, range_at};
+use super::{Program, range_at};
 use crate::exact::Ratio;
 use crate::function::Function;
 use crate::graph::{Binary, Graph, Id, Node, has};
@@ -135,20 +135,13 @@ impl Requirement {
         if self.need == Need::NotNegative { negated } else { strictly(graph, negated) }
     }
 
-    /// An expression that is at most zero where the requirement is not met.
-    pub(super) fn broken(self, graph: &mut Graph) -> Id {
+    /// An expression that is at most zero where the requirement is not met, and whether it is strict.
+    pub(super) fn broken(self, graph: &mut Graph) -> (Id, bool) {
         match self.need {
-            Need::NotNegative => strictly(graph, self.of),
-            Need::Positive => self.of,
-            Need::NotZero => graph.apply(&Function::Abs, self.of),
+            Need::NotNegative => (strictly(graph, self.of), true),
+            Need::Positive => (self.of, false),
+            Need::NotZero => (graph.apply(&Function::Abs, self.of), false),
         }
-    }
-}
-
-impl Piece {
-    /// Whether a value of exactly zero violates it.
-    pub fn is_strict(&self) -> bool {
-        self.branches.len() == 1 && self.guard.as_ref().is_some_and(|guard| guard.need != Need::NotNegative)
     }
 }
 
@@ -176,7 +169,7 @@ impl Program {
             let (piece, inputs) =
                 (&self.pieces[*c], self.domain[..x.len()].iter().copied().chain(super::points(y)));
             let range = piece.branches[0].range(&inputs.collect::<Vec<_>>(), &mut Workspace::default());
-            range.lo() > 0.0 || piece.is_strict() && range.lo() >= 0.0
+            range.lo() > 0.0 || piece.is_strict[0] && range.lo() >= 0.0
         };
         let siblings =
             (constraint..self.pieces.len()).take_while(|&c| self.source(c) == self.source(constraint));

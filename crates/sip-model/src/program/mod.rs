@@ -2,6 +2,7 @@
 
 mod compile;
 mod guards;
+mod implied;
 mod problem;
 mod split;
 mod structure;
@@ -21,6 +22,9 @@ pub enum Form {
     /// For solving. `abs` and `max` split into smooth constraints, and a moving index set becomes
     /// φ = min(g, −h₁, −h₂, …) over the whole box.
     Smooth,
+    /// Like `Smooth`, and where conditions bound an index by the variables, with implied
+    /// constraints whose index points move along with those bounds.
+    Strengthened,
     /// Like `Smooth`, with each inequality kept whole: what an outside oracle is asked about.
     Whole,
     /// For checking a point. Like `Smooth`, with moving index sets as they are written.
@@ -37,6 +41,8 @@ pub enum Source {
     Objective,
     /// The model's constraint at this position.
     Constraint(usize),
+    /// A consequence of the model's constraint at this position, or else of the objective.
+    Implied(Option<usize>),
     /// The bounds of the variable at this position, where no double lies between them.
     Bounds(usize),
 }
@@ -46,6 +52,8 @@ pub enum Source {
 pub struct Piece {
     /// The constraint holds at a point if any of these is at most zero there.
     pub branches: Vec<Tape>,
+    /// For each branch, whether it has to be below zero, so that exactly zero fails.
+    pub is_strict: Vec<bool>,
     /// The index set is where all of these are at most zero.
     pub conditions: Vec<Tape>,
     /// Holds the real box of the indices.

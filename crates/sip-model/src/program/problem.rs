@@ -32,7 +32,8 @@ impl Problem for Program {
         let (at, mut work) = ([x, y].concat(), Workspace::default());
         let piece = &self.pieces[constraint];
         let value = piece.branches.iter().map(|branch| branch.value(&at, &mut work)).fold(f64::NAN, f64::min);
-        if piece.is_strict() && value >= 0.0 && self.enclose(constraint, x, y, y) == Some(UNDEFINED) {
+        if (0.0..1e-200).contains(&value) && self.enclose(constraint, x, y, y).is_some_and(|e| e.lower > 0.0)
+        {
             return value.max(f64::MIN_POSITIVE);
         }
         value
@@ -50,12 +51,14 @@ impl Problem for Program {
     fn enclose(&self, constraint: usize, x: &[f64], lower: &[f64], upper: &[f64]) -> Option<Enclosure> {
         let piece = &self.pieces[constraint];
         let sides = || lower.iter().zip(upper).map(|(&lower, &upper)| Interval::new(lower, upper));
-        let ranges = piece.branches.iter().map(|branch| range_at(branch, x, sides()));
+        let of_branch = |(branch, &is_strict): (&Tape, &bool)| match range_at(branch, x, sides()) {
+            // Not below zero is a violation here, by however little.
+            range if is_strict && range.lo() >= 0.0 => range.max(Interval::point(f64::MIN_POSITIVE)),
+            range => range,
+        };
+        let ranges = piece.branches.iter().zip(&piece.is_strict).map(of_branch);
         let mut range =
             ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY);
-        if piece.is_strict() && range.lo() >= 0.0 {
-            return Some(UNDEFINED);
-        }
         if lower.is_empty() && range.lo() <= 0.0 && range.hi() > 0.0 {
             // Integers often meet a constraint with nothing to spare, which only exact arithmetic shows.
             let exact = self.graph.exact_value(piece.root, x).map(exact::enclose);

@@ -158,18 +158,10 @@ impl Tape {
     }
 
     fn push_kept(&mut self, op: Op, entries: &[Entry]) -> Slot {
-        let mut moved = |slot: Slot| match entries[slot as usize] {
+        let op = op.with_operands(|slot| match entries[slot as usize] {
             Entry { folded: Folded::Constant(value), .. } => self.push_sum(value, []),
             Entry { new_slot, .. } => new_slot,
-        };
-        let op = match op {
-            Op::Mul(a, b) => Op::Mul(moved(a), moved(b)),
-            Op::Pow(a, b) => Op::Pow(moved(a), moved(b)),
-            Op::Min(a, b) => Op::Min(moved(a), moved(b)),
-            Op::Max(a, b) => Op::Max(moved(a), moved(b)),
-            Op::Apply(function, a) => Op::Apply(function, moved(a)),
-            Op::Input(_) | Op::Sum { .. } => op,
-        };
+        });
         self.push(op)
     }
 }

@@ -62,6 +62,20 @@ pub(crate) enum Op {
     Apply(Function, Slot),
 }
 
+impl Op {
+    /// With its operands renumbered, other than the terms of a sum.
+    fn with_operands(self, mut moved: impl FnMut(Slot) -> Slot) -> Self {
+        match self {
+            Self::Mul(a, b) => Self::Mul(moved(a), moved(b)),
+            Self::Pow(a, b) => Self::Pow(moved(a), moved(b)),
+            Self::Min(a, b) => Self::Min(moved(a), moved(b)),
+            Self::Max(a, b) => Self::Max(moved(a), moved(b)),
+            Self::Apply(function, a) => Self::Apply(function, moved(a)),
+            Self::Input(_) | Self::Sum { .. } => self,
+        }
+    }
+}
+
 /// A function of numbered inputs. Its value is that of the last operation, which is a sum.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
@@ -95,7 +109,13 @@ impl Tape {
                     match op {
                         Binary::Add => tape.push_sum(Interval::ZERO, [(plus, a), (plus, b)]),
                         Binary::Sub => tape.push_sum(Interval::ZERO, [(plus, a), (minus, b)]),
-                        Binary::Mul => tape.push(Op::Mul(a, b)),
+                        Binary::Mul => match graph.as_entropy(id) {
+                            Some((factor, t)) => {
+                                let entropy = tape.push(Op::Apply(Function::Entropy, slots[&t]));
+                                tape.push_sum(Interval::ZERO, [(factor, entropy)])
+                            }
+                            None => tape.push(Op::Mul(a, b)),
+                        },
                         Binary::Div => {
                             let reciprocal = tape.push(Op::Apply(Function::Powi(-1), b));
                             tape.push(Op::Mul(a, reciprocal))
@@ -125,6 +145,23 @@ impl Tape {
         let extra = tape.push(Op::Input(input as u32));
         tape.push_sum(Interval::ZERO, [(Interval::point(factor), output), (-Interval::ONE, extra)]);
         tape.fold(Binding::Input)
+    }
+
+    /// This function + `factor` × another, for enclosures and Taylor models only: an input may
+    /// have two operations, which [`Tape::underestimate`] does not allow for.
+    pub fn plus_multiple(&self, factor: f64, other: &Self, sum: &mut Self) {
+        sum.ops.clone_from(&self.ops);
+        sum.terms.clone_from(&self.terms);
+        let (slots, terms) = (self.ops.len() as Slot, self.terms.len() as u32);
+        sum.terms.extend(other.terms.iter().map(|term| Term { slot: term.slot + slots, ..*term }));
+        sum.ops.extend(other.ops.iter().map(|op| match op.with_operands(|slot| slot + slots) {
+            Op::Sum { constant, start, end } => Op::Sum { constant, start: start + terms, end: end + terms },
+            moved => moved,
+        }));
+        sum.push_sum(
+            Interval::ZERO,
+            [(Interval::ONE, slots - 1), (Interval::point(factor), sum.ops.len() as Slot - 1)],
+        );
     }
 
     /// This function plus a finite constant.

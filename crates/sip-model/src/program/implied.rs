@@ -1,0 +1,112 @@
+//! Index points that move with x.
+//!
+//! A stored point of a moving set cuts off only those x whose set holds it, so the cuts form a
+//! staircase. Where the conditions say L(x) ≤ y ≤ U(x), the point y = L + s(U − L) is in the set for
+//! every x that has a set at all. Requiring g ≤ 0 there for all s in [0, 1] follows from the
+//! statement, and its cuts are smooth.
+
+use rustc_hash::FxHashMap;
+use sip_interval::Interval;
+
+use super::split::split;
+use crate::graph::{Binary, Graph, Id, Node, has};
+use crate::model::{Declared, Statement};
+use crate::tape::{Binding, Tape, Workspace};
+
+/// The implied statement, if some condition bounds an index by the variables. It adds its own
+/// indices to `indices`.
+pub(super) fn following_the_bounds(
+    graph: &mut Graph,
+    indices: &mut Vec<Declared>,
+    variables: &[Declared],
+    statement: &Statement,
+    body: Id,
+) -> Option<Statement> {
+    let conditions = &statement.conditions;
+    if !conditions.iter().any(|&h| graph.has(h, has::VARIABLE))
+        || conditions.iter().any(|&h| graph.has(h, has::RISK))
+    {
+        return None;
+    }
+    let mut ends: FxHashMap<u32, [Id; 2]> = FxHashMap::default();
+    let mut others = Vec::new();
+    for part in conditions.iter().flat_map(|&h| split(graph, h)).collect::<Vec<_>>() {
+        let Some((index, is_upper, limit)) = as_bound(graph, part, indices, variables) else {
+            others.push(part);
+            continue;
+        };
+        let declared = &indices[index as usize];
+        let ends =
+            ends.entry(index).or_insert_with(|| [graph.opaque(declared.lower), graph.opaque(declared.upper)]);
+        ends[usize::from(is_upper)] = tighter(graph, ends[usize::from(is_upper)], limit, is_upper);
+    }
+    if ends.is_empty() {
+        return None;
+    }
+    let mut implied = Statement { indices: Vec::new(), conditions: Vec::new(), ..statement.clone() };
+    let mut moving: FxHashMap<u32, Id> = FxHashMap::default();
+    for &index in &statement.indices {
+        let Some(&[lower, upper]) = ends.get(&index) else {
+            implied.indices.push(index);
+            continue;
+        };
+        let share =
+            Declared { lower: Interval::ZERO, upper: Interval::ONE, ..indices[index as usize].clone() };
+        implied.indices.push(indices.len() as u32);
+        let s = graph.leaf(Node::Index(indices.len() as u32), share.outer());
+        indices.push(share);
+        let reversed_width = graph.binary(Binary::Sub, lower, upper);
+        let step = graph.binary(Binary::Mul, s, reversed_width);
+        moving.insert(index, graph.binary(Binary::Sub, lower, step));
+        implied.conditions.push(reversed_width);
+    }
+    let replace = |graph: &mut Graph, index: u32| {
+        moving
+            .get(&index)
+            .copied()
+            .unwrap_or_else(|| graph.leaf(Node::Index(index), indices[index as usize].outer()))
+    };
+    implied.body = graph.substitute(body, replace);
+    implied.conditions.extend(others.into_iter().map(|h| graph.substitute(h, replace)));
+    Some(implied)
+}
+
+/// For a condition k y + e(x) ≤ 0: the index, whether it is bounded from above, and the limit −e / k.
+fn as_bound(
+    graph: &mut Graph,
+    condition: Id,
+    indices: &[Declared],
+    variables: &[Declared],
+) -> Option<(u32, bool, Id)> {
+    let nodes = graph.below(condition, |id| graph.has(id, has::INDEX)).into_iter();
+    let mentioned: Vec<u32> =
+        nodes.filter_map(|id| if let Node::Index(k) = graph.node(id) { Some(k) } else { None }).collect();
+    let &[index] = &mentioned[..] else { return None };
+    let tape = Tape::compile(graph, condition, |leaf| match leaf {
+        Node::Variable(j) => Binding::Fixed(variables[j as usize].outer()),
+        _ => Binding::Input(0),
+    });
+    let (mut work, mut slope) = (Workspace::default(), [Interval::ZERO]);
+    tape.range(&[indices[index as usize].outer()], &mut work);
+    tape.slopes(&mut slope, &mut work);
+    let [slope] = slope;
+    if !(graph.has(condition, has::VARIABLE) && tape.is_affine() && slope.width() < 1e-12 * slope.magnitude())
+    {
+        return None;
+    }
+    let rest = graph.substitute(condition, |graph, _| graph.rational(0.into()));
+    let factor = graph.opaque(-Interval::ONE / slope);
+    Some((index, slope.lo() > 0.0, graph.binary(Binary::Mul, rest, factor)))
+}
+
+/// The tighter of two limits, without a kink if one of them always is.
+fn tighter(graph: &mut Graph, a: Id, b: Id, is_upper: bool) -> Id {
+    let (low, high) = if graph.range(a).hi() <= graph.range(b).lo() {
+        (a, b)
+    } else if graph.range(b).hi() <= graph.range(a).lo() {
+        (b, a)
+    } else {
+        return graph.binary(if is_upper { Binary::Min } else { Binary::Max }, a, b);
+    };
+    if is_upper { low } else { high }
+}

@@ -27,8 +27,11 @@ impl Plugin for Weakest {
         // g is continuous, so it takes the target value somewhere between its extremes.
         for _ in 0..100 {
             let middle: Vec<f64> = high.iter().zip(&low).map(|(a, b)| 0.5 * a + 0.5 * b).collect();
-            *if query.value(&middle) >= target && query.contains(&middle) { &mut high } else { &mut low } =
-                middle;
+            if query.value(&middle) >= target && query.contains(&middle) {
+                high = middle
+            } else {
+                low = middle
+            }
         }
         Ok(Answer::point(high))
     }

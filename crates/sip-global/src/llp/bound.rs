@@ -237,6 +237,10 @@ impl Bounder {
     /// Where the function is monotone along an axis, its maximum lies on that face of the box.
     /// Returns whether the box has changed.
     fn move_uphill(&mut self, tape: &Tape, sides: &mut [Interval]) -> bool {
+        // A pole in a branch that is not taken leaves the slopes finite, but the face may have no value.
+        if !tape.is_continuous(&self.relaxation.work) {
+            return false;
+        }
         self.intervals.resize(sides.len(), Interval::ZERO);
         tape.slopes(&mut self.intervals, &mut self.relaxation.work);
         let mut has_moved = false;

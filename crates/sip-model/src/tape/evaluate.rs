@@ -147,6 +147,15 @@ impl Tape {
         self.backward(&work.ranges, &mut work.range_adjoints, slopes);
     }
 
+    /// Whether every operation is continuous over the box of the latest [`Tape::range`].
+    pub fn is_continuous(&self, work: &Workspace) -> bool {
+        self.ops.iter().all(|op| match *op {
+            Op::Apply(function, a) => function.is_continuous_on(work.ranges[a as usize]),
+            Op::Pow(a, b) => work.ranges[a as usize].lo() > 0.0 || work.ranges[b as usize].lo() > 0.0,
+            _ => true,
+        })
+    }
+
     #[inline]
     fn forward<N: Number>(&self, inputs: &[N], slots: &mut Vec<N>) -> N {
         if slots.len() < self.ops.len() {

@@ -1,0 +1,54 @@
+//! A plugin that misbehaves in the way that its `mode` option names.
+
+use sip_plugin::{Answer, Failure, Level, Plugin, Query};
+
+#[derive(Default)]
+struct Rogue;
+
+impl Plugin for Rogue {
+    const NAME: &'static str = "rogue";
+    const DESCRIPTION: &'static str = "misbehaves on request";
+    const OPTIONS: &'static [(&'static str, &'static str)] = &[("mode", "how")];
+
+    fn maximize(&mut self, query: &Query) -> Result<Answer, Failure> {
+        let corner = query.lower().to_vec();
+        Ok(match query.option::<String>("mode")?.as_deref() {
+            Some("outside") => Answer::point(corner.iter().map(|y| y - 1.0).collect()),
+            Some("corner") => Answer::point(corner),
+            Some("nan") => Answer::point(vec![f64::NAN; corner.len()]),
+            Some("length") => Answer::point(vec![0.0; corner.len() + 1]),
+            Some("panic") => panic!("on purpose"),
+            Some("fail") => return Err("on purpose\x1b[2J".into()),
+            Some("lie") => Answer::nothing().with_upper_bound(-1.0),
+            Some("nan-bound") => Answer::nothing().with_upper_bound(f64::NAN),
+            Some("hang") => loop {
+                std::thread::park();
+            },
+            Some("callbacks") => {
+                let mut gradient = vec![0.0; corner.len()];
+                let (value, (low, high)) =
+                    (query.gradient(&corner, &mut gradient), query.enclose(query.lower(), query.upper()));
+                let misuse = (
+                    query.value(&[]),
+                    query.gradient(&corner, &mut []),
+                    query.enclose(query.upper(), query.lower()),
+                );
+                let given = (
+                    query.constraint(),
+                    query.x(),
+                    query.alpha(),
+                    query.tolerance(),
+                    query.time_left().is_some(),
+                );
+                query.log(
+                    Level::Info,
+                    &format!("{given:?} {value} {gradient:?} {low} {high} {misuse:?}\nforged line"),
+                );
+                Answer::nothing()
+            }
+            _ => Answer::nothing(),
+        })
+    }
+}
+
+sip_plugin::export!(Rogue);

@@ -1,0 +1,142 @@
+//! The two searches, and whole solves, against sampling on wild random expressions.
+
+use sip_core::{Goal, Oracle, Query};
+use sip_global::{GlobalOracle, Resources};
+use sip_model::{Form, Program};
+use sip_solver::{Status, solve};
+
+use super::formula::{Formula, NAMES, declare, random_box, sample, try_parse};
+use super::{cases, pick};
+use crate::support::options;
+
+#[test]
+fn the_oracles_bound_is_above_every_sample() {
+    let mut compared = 0;
+    for (seed, mut rng) in cases(2500) {
+        let (inputs, depth) = (rng.usize(2..6), rng.u32(2..6));
+        let mut sides = random_box(&mut rng, inputs);
+        let (g, h) = (Formula::any(&mut rng, inputs, depth), Formula::any(&mut rng, inputs, 2));
+        let (is_shaped, level) = (rng.bool(), f64::from(rng.i8(-8..8)) / 4.0);
+        let condition = if is_shaped { format!(" where {h} <= 0.5") } else { String::new() };
+        let text = format!(
+            "var {}\nminimize 0\n{g} <= {level} for all {}{condition}",
+            declare(&sides, 0..1),
+            declare(&sides, 1..inputs)
+        );
+        let Some(model) = try_parse(&text) else { continue };
+        let (program, x) = (Program::new(&model, Form::Written, 0.0), [sample(&mut rng, &sides)[0]]);
+        sides[0] = sip_interval::Interval::point(x[0]);
+
+        let mut query = Query::new(0, &x);
+        (query.goal, query.effort) =
+            (pick(&mut rng, &[Goal::Decide, Goal::Locate]), pick(&mut rng, &[1, 10, 300]));
+        let answer = GlobalOracle::new(&program, &Resources::default()).maximize(&query).unwrap();
+        let bound = answer.bound.unwrap().value();
+        let found: Vec<_> = answer.points.iter().map(|y| [&x[..], y].concat()).collect();
+        assert!(
+            found.iter().all(|point| !is_shaped || h.at(point).is_none_or(|h| h.lo() <= 0.5)),
+            "seed {seed}: outside\n{text}"
+        );
+        for point in (0..200).map(|_| sample(&mut rng, &sides)).chain(found) {
+            if let Some(value) =
+                g.at(&point).filter(|_| !is_shaped || h.at(&point).is_some_and(|h| h.hi() <= 0.5))
+            {
+                assert!(
+                    (value - level).lo() <= bound,
+                    "seed {seed}: {value:?} at {point:?} is above {bound}\n{text}"
+                );
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared > 100_000);
+}
+
+#[test]
+fn finite_problems_are_bounded_below_every_feasible_sample() {
+    let mut closed = 0;
+    for (seed, mut rng) in cases(700) {
+        let inputs = rng.usize(1..4);
+        let (sides, [f, g, h]) =
+            (random_box(&mut rng, inputs), [4, 3, 2].map(|depth| Formula::any(&mut rng, inputs, depth)));
+        let is_integer = rng.u8(..5) == 0 && !sides[0].integers().is_empty();
+        let kind = if is_integer { " integer" } else { "" };
+        let others = (1..inputs).map(|k| format!("var {}\n", declare(&sides, k..k + 1))).collect::<String>();
+        let text =
+            format!("var {}{kind}\n{others}minimize {f}\n{g} <= 0.5\n{h} >= -1", declare(&sides, 0..1));
+        let Some(model) = try_parse(&text) else { continue };
+        let mut options = options();
+        options.settings.max_iterations = Some(7);
+        let solution = solve(&model, &options).unwrap();
+        closed += u32::from(matches!(solution.status, Status::Optimal | Status::Infeasible));
+        for mut point in (0..300).map(|_| sample(&mut rng, &sides)) {
+            point[0] = if is_integer { sides[0].integers().clamp(point[0].round()) } else { point[0] };
+            let is_feasible =
+                g.at(&point).is_some_and(|g| g.hi() <= 0.5) && h.at(&point).is_some_and(|h| h.lo() >= -1.0);
+            let value = f.at(&point).filter(|_| is_feasible);
+            assert!(
+                value.is_none_or(|f| solution.lower_bound <= f.hi()),
+                "seed {seed}: {point:?} beats the bound\n{text}"
+            );
+        }
+        if let Some(x) = solution.x.as_ref().filter(|_| solution.is_feasible()) {
+            let x: Vec<f64> = x.iter().map(|(_, value)| value).collect();
+            let is_refuted = g.at(&x).is_some_and(|g| g.lo() > 0.5)
+                || h.at(&x).is_some_and(|h| h.hi() < -1.0)
+                || f.at(&x).is_some_and(|f| f.lo() > solution.upper_bound);
+            assert!(!is_refuted, "seed {seed}: {x:?} is not as claimed\n{text}");
+        }
+    }
+    assert!(closed > 500, "only {closed} were closed");
+}
+
+/// The lower bound is tested against the solver's own proven points, on boxes that hold them.
+#[test]
+fn semi_infinite_solves_on_nested_boxes_agree_and_survive_sampling() {
+    let mut feasible = 0;
+    for (seed, mut rng) in cases(400) {
+        let (count, inputs) = pick(&mut rng, &[(1, 2), (1, 3), (2, 3), (2, 4)]);
+        let mut sides = random_box(&mut rng, inputs);
+        let (f, g, h) = (
+            Formula::any(&mut rng, count, 2),
+            Formula::any(&mut rng, inputs, 3),
+            Formula::any(&mut rng, inputs, 2),
+        );
+        let h = match rng.u8(..3) {
+            0 => Formula::Number(0),
+            1 => Formula::Binary(
+                "-",
+                Box::new(Formula::Name(count)),
+                Box::new(Formula::any(&mut rng, count, 1)),
+            ),
+            _ => h,
+        };
+        let state = |sides: &[_]| {
+            let (x, y) = (declare(sides, 0..count), declare(sides, count..inputs));
+            format!("var {x}\nminimize {f}\n{g} <= 0.7 + {} for all {y} where {h} <= 0.3", NAMES[0])
+        };
+        let text = state(&sides);
+        let Some(model) = try_parse(&text) else { continue };
+        let mut options = options();
+        (options.settings.max_iterations, options.memory_limit) = (Some(6), 300_000);
+        let whole = solve(&model, &options).unwrap();
+        sides[0] = sides[0].bisect().map_or(sides[0], |(low, high)| pick(&mut rng, &[low, high]));
+        let part = solve(&try_parse(&state(&sides)).unwrap(), &options).unwrap();
+        assert!(whole.lower_bound <= part.upper_bound, "seed {seed}: half of the box does better\n{text}");
+        for solution in [whole, part].iter().filter(|solution| solution.is_feasible()) {
+            feasible += 1;
+            for mut point in (0..300).map(|_| sample(&mut rng, &sides)) {
+                point
+                    .iter_mut()
+                    .zip(solution.x.as_ref().unwrap().iter())
+                    .for_each(|(slot, (_, x))| *slot = x);
+                let value = g.at(&point).filter(|_| h.at(&point).is_some_and(|h| h.hi() < 0.3));
+                assert!(
+                    value.is_none_or(|g| (g - point[0]).lo() <= 0.7),
+                    "seed {seed}: violated at {point:?}\n{text}"
+                );
+            }
+        }
+    }
+    assert!(feasible > 200, "only {feasible} had a point");
+}

@@ -1,0 +1,42 @@
+//! Makes an archive that works once unpacked: the plugins lie beside the binary, where it looks.
+
+use std::env::consts::{ARCH, OS};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::Result;
+use xtask::workspace::{self, PLUGINS, library_file, root, target};
+
+pub(crate) fn run() -> Result<()> {
+    let sip = workspace::build_release()?;
+    let (folder, name) = (target().join("dist"), format!("sip-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION")));
+    let stage = folder.join(&name);
+    if stage.exists() {
+        fs::remove_dir_all(&stage)?;
+    }
+    let built = PLUGINS.map(|plugin| sip.with_file_name(library_file(&format!("sip_oracle_{plugin}"))));
+    for file in built.iter().chain([&sip]) {
+        copy(file, &stage.join(file.file_name().unwrap_or_default()))?;
+    }
+    for part in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "examples/models"] {
+        copy(&root().join(part), &stage.join(part))?;
+    }
+    let archive = folder.join(format!("{name}.tar.gz"));
+    workspace::run(Command::new("tar").arg("-czf").arg(&archive).arg("-C").arg(&folder).arg(&name))?;
+    println!("{}", archive.display());
+    Ok(())
+}
+
+fn copy(from: &Path, to: &Path) -> Result<()> {
+    if from.is_dir() {
+        for entry in from.read_dir()? {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(&name))?;
+        }
+        return Ok(());
+    }
+    fs::create_dir_all(to.parent().unwrap_or(to))?;
+    fs::copy(from, to)?;
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! How time grows with a filter's taps, with the number of indices, and with the tolerance.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use xtask::workspace::{build_release, root, target};
+
+use crate::measure::{Run, median};
+
+const TAPS: [usize; 5] = [41, 101, 201, 301, 401];
+const INDICES: [usize; 6] = [2, 4, 8, 12, 16, 20];
+const TOLERANCES: [&str; 4] = ["1e-3", "1e-5", "1e-7", "1e-9"];
+const SECONDS: &str = "20";
+
+/// The transition band narrows with the length, so the ripple stays about the same.
+const FILTER: &str = "param taps = 41\nparam n = (taps - 1)/2\nvar a[0..n] in [-2, 2]\nvar ripple in [0, 1]
+def gain(f) = sum(a[k]*cos(2*pi*f*k) for k in 0..n)\nminimize ripple
+abs(gain(f) - 1) <= ripple for all f in [0, 0.2]\nabs(gain(f)) <= ripple for all f in [0.2 + 1.5/n, 0.5]";
+
+/// Each index shares a term with the next, so that nothing separates.
+const CHAIN: &str = "param n = 2\nvar x[1..n] in [0, 2]\nmaximize sum(log(1 + x[i]) for i in 1..n)
+sum(x[i]*(1 + sin(2*y[i])/2) for i in 1..n) + sum(y[i]*y[i + 1] for i in 1..n - 1)/4 <= 2*n for all y[1..n] in [-1, 1]";
+
+pub(crate) fn run() -> Result<()> {
+    let (sip, models) = (build_release()?, root().join("examples/models"));
+    let (filter, chain) = (target().join("filter.sip"), target().join("chain.sip"));
+    std::fs::write(&filter, FILTER)?;
+    std::fs::write(&chain, CHAIN)?;
+
+    heading("taps", &TAPS);
+    row(
+        &sip,
+        "low-pass filter to 1e-9",
+        &filter,
+        TAPS.map(|taps| format!("--abs-tol 1e-9 --param taps={taps}")),
+    )?;
+    heading("indices", &INDICES);
+    let counts = INDICES.map(|n| format!("--param n={n}"));
+    row(&sip, "separable (box-uncertainty)", &models.join("large/box-uncertainty.sip"), counts.clone())?;
+    row(&sip, "each coupled to the next", &chain, counts)?;
+    heading("tolerance", &TOLERANCES);
+    for name in
+        ["applied/lowpass-16", "applied/obstacle", "classic/d102", "classic/watson9", "classic/mitsos-h"]
+    {
+        row(
+            &sip,
+            name,
+            &models.join(format!("{name}.sip")),
+            TOLERANCES.map(|t| format!("--abs-tol {t} --rel-tol 0")),
+        )?;
+    }
+    Ok(())
+}
+
+fn heading(name: &str, columns: &[impl ToString]) {
+    let cells: Vec<String> = columns.iter().map(ToString::to_string).collect();
+    println!("\n| ms, by {name} | {} |\n|---|{}", cells.join(" | "), "--:|".repeat(cells.len()));
+}
+
+fn row(sip: &Path, name: &str, model: &Path, columns: impl IntoIterator<Item = String>) -> Result<()> {
+    let cell = |options: String| {
+        let options: Vec<&str> =
+            options.split(' ').chain(["--threads", "1", "--time-limit", SECONDS]).collect();
+        let mut times = Vec::new();
+        for _ in 0..3 {
+            let run = Run::of_sip(sip, model, &options)?;
+            let status = run.json()?["status"].take();
+            if status == "time_limit" {
+                return Ok(format!("over {SECONDS} s"));
+            }
+            ensure!(status == "optimal", "{name} ends {status} with {options:?}");
+            times.push(run.seconds);
+        }
+        Ok(format!("{:.1}", 1e3 * median(times)))
+    };
+    println!("| {name} | {} |", columns.into_iter().map(cell).collect::<Result<Vec<_>>>()?.join(" | "));
+    Ok(())
+}

@@ -9,7 +9,10 @@ use sip_solver::Start;
 
 use crate::args::Common;
 use crate::failure::{Failure, Result};
+use crate::watchdog::Watchdog;
 
+const SMALL_BYTES: u64 = 10_000;
+const SMALL_OPERATIONS: u64 = 1000;
 /// A result with every stored point can be much larger than its model.
 const MAX_POINT_BYTES: usize = 512 << 20;
 
@@ -19,7 +22,7 @@ pub(crate) fn display_name(path: &Path) -> String {
 
 /// At most one byte past `limit`, so that an endless stream ends too.
 fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(4096);
     let source: std::io::Result<Box<dyn Read>> = if path == "-" {
         Ok(Box::new(std::io::stdin()))
     } else {
@@ -29,14 +32,28 @@ fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     result.map(|_| bytes).map_err(|error| Failure::usage(format!("cannot read {path:?}: {error}")))
 }
 
-pub(crate) fn model(args: &Common) -> Result<Parsed> {
+/// Wakes the watchdog unless the model is a small file that stays small when it is expanded.
+pub(crate) fn model(args: &Common, watchdog: &Watchdog) -> Result<Parsed> {
     let mut options = sip_parse::Options::default();
     options.file_name = display_name(&args.model);
     options.format = Format::of_path(&args.model);
     options.params.clone_from(&args.param);
     options.universal.clone_from(&args.universal);
     options.default_bound = args.default_bound;
-    sip_parse::parse(&read(&args.model, MAX_BYTES)?, &options).map_err(Failure::usage)
+    if !args.model.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_BYTES) || args.model == Path::new("-") {
+        watchdog.wake();
+    }
+    let bytes = read(&args.model, MAX_BYTES)?;
+    options.operation_limit = Some(SMALL_OPERATIONS);
+    let parsed = (bytes.len() < SMALL_BYTES as usize).then(|| sip_parse::parse(&bytes, &options).ok()).flatten();
+    options.operation_limit = None;
+    parsed.map_or_else(
+        || {
+            watchdog.wake();
+            sip_parse::parse(&bytes, &options).map_err(Failure::usage)
+        },
+        Ok,
+    )
 }
 
 pub(crate) fn start(path: &Path) -> Result<Start> {

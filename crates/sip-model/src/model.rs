@@ -88,7 +88,8 @@ impl Declared {
     }
 
     pub(crate) fn as_variable(&self) -> Variable {
-        let range = if self.inner().is_empty() { Interval::point(self.outer().mid()) } else { self.inner() };
+        let fallback = if self.integer { self.outer() } else { Interval::point(self.outer().mid()) };
+        let range = if self.inner().is_empty() { fallback } else { self.inner() };
         let mut variable = Variable::new(&self.name, range.lo(), range.hi());
         variable.integer = self.integer;
         variable

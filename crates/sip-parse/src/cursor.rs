@@ -13,7 +13,7 @@ pub(crate) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(tokens: Vec<Token>, symbols: &'a Symbols<'a>) -> Self {
-        Self { tokens, symbols, position: 0, meter: Meter::default() }
+        Self { tokens, symbols, position: 0, meter: Meter::new(None) }
     }
 
     pub(crate) fn ahead(&self, count: usize) -> Token {

@@ -63,6 +63,8 @@ pub struct Options {
     pub universal: Option<String>,
     /// Minibex: the size of any bound that a variable lacks.
     pub default_bound: Option<f64>,
+    /// Refuses a model of more operations than this, if that is below the usual limit.
+    pub operation_limit: Option<u64>,
 }
 
 /// A model that has been read.

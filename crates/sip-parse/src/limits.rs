@@ -14,21 +14,23 @@ const MAX_VARIABLES: u64 = 10_000;
 /// A constraint or an index takes as much memory as this many operations.
 pub(crate) const DECLARATION_COST: u64 = 10;
 
-#[derive(Default)]
 pub(crate) struct Meter {
+    limit: u64,
     operations: u64,
     steps: u64,
     depth: usize,
 }
 
 impl Meter {
+    pub(crate) fn new(limit: Option<u64>) -> Self {
+        Self { limit: limit.unwrap_or(u64::MAX).min(MAX_OPERATIONS), operations: 0, steps: 0, depth: 0 }
+    }
+
     /// Refuses at once what would need `count` more operations than are left.
     pub(crate) fn foresee(&self, count: u64, span: Span) -> Result<()> {
-        if self.operations.saturating_add(count) > MAX_OPERATIONS
-            || self.steps > STEPS_PER_OPERATION * MAX_OPERATIONS
-        {
-            let message =
-                "the model is over the limit of 10 million operations, with sums and functions expanded";
+        if self.operations.saturating_add(count) > self.limit || self.steps > STEPS_PER_OPERATION * self.limit {
+            let limit = if self.limit == MAX_OPERATIONS { "10 million".into() } else { self.limit.to_string() };
+            let message = format!("the model is over the limit of {limit} operations, with sums and functions expanded");
             return Err(Fault::at(span, message).help("shorten the ranges, or nest fewer functions"));
         }
         Ok(())

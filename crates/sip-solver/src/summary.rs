@@ -50,7 +50,7 @@ impl Summary {
                     (report.worst_case, report.value) =
                         (Some(Point::of_indices(&info.indices, y)), finding.value() + offset);
                 }
-            } else if !finding.holds_within(0.0) {
+            } else if finding.is_violated || !finding.holds_within(0.0) {
                 report.bound = f64::INFINITY;
                 let violated = finding.worst.as_ref().filter(|_| finding.is_violated);
                 if let Some((operation, y)) = violated.and_then(|(y, _)| program.undefined_operation(c, x, y))

@@ -24,7 +24,7 @@ pub(crate) fn check(args: &args::Check, started: Instant) -> Result<u8> {
             Feasibility::Undecided => UNFINISHED,
         })
     };
-    let watchdog = Watchdog::start(common.time_limit.map(|limit| started + limit), {
+    let watchdog = Watchdog::new(common.time_limit.map(|limit| started + limit), {
         let deliver = deliver.clone();
         move |_| deliver(Check::cut_off()).unwrap_or_else(Failure::report)
     });
@@ -34,7 +34,8 @@ pub(crate) fn check(args: &args::Check, started: Instant) -> Result<u8> {
 }
 
 fn run(args: &args::Check, watchdog: &Watchdog, started: Instant) -> Result<Check> {
-    let parsed = input::model(&args.common)?;
+    watchdog.wake();
+    let parsed = input::model(&args.common, watchdog)?;
     let no_point = || Failure::usage(format!("{:?} is a result without a point", args.point));
     let point = input::start(&args.point)?.x.ok_or_else(no_point)?;
     let mut options = args.common.options();

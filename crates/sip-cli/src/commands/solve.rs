@@ -1,7 +1,7 @@
 //! `sip solve`.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use sip_plugin::{LoadError, SearchPath};
 use sip_solver::{Iteration, Options, OracleChoice, Point, Sense, Solution, Status};
@@ -14,6 +14,8 @@ use crate::output::{Destination, Sink, print, resolved};
 use crate::text::{Table, summary};
 use crate::watchdog::Watchdog;
 use crate::{input, logging, report};
+
+const NO_LONGER_SMALL: Duration = Duration::from_millis(20);
 
 /// What the watchdog delivers if the solver cannot.
 #[derive(Default)]
@@ -49,7 +51,7 @@ pub(crate) fn solve(args: &Solve, started: Instant) -> Result<u8> {
     let outputs = Outputs { sink, page, title: input::display_name(&common.model), live, started };
 
     let progress = Arc::new(Mutex::new(Progress::default()));
-    let watchdog = Watchdog::start(common.time_limit.map(|limit| started + limit), {
+    let watchdog = Watchdog::new(common.time_limit.map(|limit| started + limit), {
         let (progress, outputs) = (progress.clone(), outputs.clone());
         move |status| {
             let Progress { sense, history, x } = std::mem::take(&mut *lock(&progress));
@@ -79,7 +81,10 @@ fn run(
     progress: &Mutex<Progress>,
     watchdog: &Watchdog,
 ) -> Result<(sip_solver::Model, Solution)> {
-    let parsed = input::model(&args.common)?;
+    if args.start.is_some() || args.oracle != "auto" || args.report.is_some() {
+        watchdog.wake();
+    }
+    let parsed = input::model(&args.common, watchdog)?;
     lock(progress).sense = Some(parsed.model.sense());
     options.start = args.start.as_deref().map(input::start).transpose()?;
     options.oracle = oracle(args)?;
@@ -93,6 +98,9 @@ fn run(
         progress.history.push(*iteration);
         progress.x = x.or(progress.x.take());
         drop(progress);
+        if outputs.started.elapsed() > NO_LONGER_SMALL {
+            watchdog.wake();
+        }
         outputs.live.update(iteration);
         show(table.as_mut().and_then(|table| table.add(iteration, outputs.started.elapsed())));
     })?;

@@ -18,6 +18,9 @@ const EXCHANGE_ROUNDS: usize = 60;
 /// The nodes that a global proposal may take when it only backs up a local solver.
 const BACKUP_EFFORT: u64 = 500;
 
+/// A proof that fails after this many nodes is tried again only a few times.
+const COSTLY_PROOF: u64 = 1000;
+
 /// What carries over from one search to the next.
 pub(super) struct UpperSearch {
     /// Mitsos's ε, which starts large under `restriction` and only falls.
@@ -122,6 +125,7 @@ impl Run<'_> {
                 adjustments += 1;
                 continue;
             }
+            let nodes_before = self.oracles.nodes;
             let examined = self.examine(&from, Depth::Proof)?;
             if examined.is_accepted {
                 self.search.restriction /= REDUCTION;
@@ -137,7 +141,9 @@ impl Run<'_> {
             }
             if !examined.has_new_cuts {
                 // Rounding or the solver's own tolerance has eaten the margin.
-                adjustments += 1;
+                let was_costly = self.oracles.nodes - nodes_before > COSTLY_PROOF;
+                adjustments += if was_costly { 7 } else { 1 };
+                self.idle += u32::from(was_costly);
                 adjustment *= if adjustments <= 2 { 1.7 } else { REDUCTION };
             }
         }

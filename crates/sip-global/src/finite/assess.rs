@@ -102,7 +102,8 @@ impl Bounder {
         let halves = |j: usize, at: f64| {
             let side = node.domain[j];
             let (low, high) = if variables[j].integer && side.magnitude() < 9e15 {
-                let last = at.floor().min(side.hi() - 1.0);
+                let side = Some(side.integers()).filter(|side| !side.is_empty())?;
+                let last = side.clamp(at.floor()).min(side.hi() - 1.0);
                 (!side.is_point())
                     .then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
             } else {

@@ -206,7 +206,7 @@ impl Bounder {
                 break;
             }
         }
-        Ok(())
+        round_integers(rows, &mut node.domain)
     }
 
     fn add_plane(

@@ -176,7 +176,12 @@ impl Bounder {
         if bounded.upper > enough || anchor.is_empty() {
             self.find_point(part, bounded, anchor);
         }
-        if let Some(slack) = slack.filter(|_| (f64::MIN_POSITIVE..f64::INFINITY).contains(&bounded.upper)) {
+        // Only in a box this thin is the rounding error much the same throughout.
+        let is_thin = |(side, whole): (&Interval, &Interval)| side.width() <= 1e-7 * side.magnitude().max(whole.width().min(1.0));
+        if let Some(slack) = slack
+            && (f64::MIN_POSITIVE..f64::INFINITY).contains(&bounded.upper)
+            && bounded.sides.iter().zip(&part.outer).all(is_thin)
+        {
             let corners: [fn(Interval) -> f64; 3] = [Interval::lo, Interval::hi, |side| side.clamp(0.0)];
             let least =
                 corners.map(|corner| slack(&bounded.sides.iter().copied().map(corner).collect::<Vec<_>>()));

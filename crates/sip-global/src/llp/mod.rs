@@ -16,6 +16,8 @@ use crate::Resources;
 
 /// The nodes granted to a proof once the constraint is known to hold with nothing to spare.
 const TOUCHING_EFFORT: u64 = 6000;
+/// The nodes granted while no point is provably in the index set, which may have no interior.
+const POINTLESS_EFFORT: u64 = 5000;
 
 /// Maximises a constraint over its index set by branch and bound, and proves an upper bound.
 ///
@@ -83,7 +85,8 @@ impl Oracle for GlobalOracle<'_> {
             if query.goal == Goal::Decide && (best - query.threshold).abs() <= 4.0 * noise {
                 touching_since.get_or_insert(nodes);
             }
-            let is_hopeless = touching_since.is_some_and(|since| nodes - since > TOUCHING_EFFORT);
+            let is_hopeless = touching_since.is_some_and(|since| nodes - since > TOUCHING_EFFORT)
+ || best == f64::NEG_INFINITY && nodes > POINTLESS_EFFORT;
             let is_too_large = searches.iter().map(Search::bytes).sum::<usize>() > self.resources.memory;
             if upper <= enough || nodes >= query.effort || is_hopeless || is_too_large || query.stop.is_due()
             {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
 
-use super::guards::{Guard, Need, Requirement, requirements, strictly};
+use super::guards::{Guard, Need, Requirement, may_jump, requirements, strictly};
 use super::implied::following_the_bounds;
 use super::split::split;
 use super::{Form, Piece, Program, Source};
@@ -139,11 +139,10 @@ impl Compiler<'_> {
             if needs.is_empty() && graph.range(condition).hi() <= 0.0 {
                 continue;
             }
-            let is_moving = graph.has(condition, has::VARIABLE);
+            let is_moving = graph.has(condition, has::VARIABLE) || statement.indices.is_empty();
             self.has_moving_sets |= is_moving;
             // A point at which a condition has no value does not meet it.
-            if statement.indices.is_empty()
-                || is_moving && !matches!(self.form, Form::Literal | Form::Written)
+            if is_moving && !matches!(self.form, Form::Literal | Form::Written)
             {
                 let negated = graph.negate(condition);
                 scope.exits.push((strictly(graph, negated), true));
@@ -192,7 +191,7 @@ impl Compiler<'_> {
             let mut divisor = None;
             if scope.written.is_empty() && !self.graph.has(of, has::INDEX) {
                 (scope.constraint.indices, scope.index_box) = (Vec::new(), Vec::new());
-            } else if scope.written.is_empty() && need == Need::NotZero {
+            } else if scope.written.is_empty() && need == Need::NotZero && !may_jump(&self.graph, of) {
                 // A box is connected, so a divisor that is never zero keeps the sign it has in the middle.
                 let middle = |index: u32| {
                     let declared = &self.indices[index as usize];

@@ -1,6 +1,6 @@
 //! Undefined counts as violated, so each operation that may leave its domain adds a constraint.
 
-use sip_core::slope;
+use sip_core::{Variable, slope};
 use sip_interval::Interval;
 
 use super::{Program, range_at};
@@ -44,14 +44,16 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
             Node::Binary(Binary::Div, _, b) => require("/", Need::NotZero, b),
             Node::Binary(Binary::Pow, a, b) => {
                 let (is_whole, exponent) = (is_integral(graph, b, variables), graph.range(b));
-                if !is_whole {
+                if !is_whole && (exponent.integers().is_empty() || graph.range(a).lo() >= 0.0) {
                     require("^", if exponent.hi() < 0.0 { Need::Positive } else { Need::NotNegative }, a);
+                } else if !is_whole {
+                    require("^", Need::NotNegative, not_negative_or_whole(graph, a, b));
                 }
                 if exponent.lo() < 0.0 && exponent.hi() >= 0.0 {
                     // Zero here means a zero base together with a negative exponent.
                     let (size, shifted) = (graph.apply(&Function::Abs, a), plus_a_hair(graph, b));
                     require("^", Need::Positive, graph.binary(Binary::Max, size, shifted));
-                } else if exponent.lo() < 0.0 && is_whole {
+                } else if exponent.lo() < 0.0 {
                     require("^", Need::NotZero, a);
                 }
             }
@@ -80,6 +82,25 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
     simplest
 }
 
+/// max(`base`, −|sin(π `exponent`)|). No enclosure shows that a sine is zero, so a negative base is
+/// never accepted this way, but neither is it ruled out where the exponent happens to be an integer.
+fn not_negative_or_whole(graph: &mut Graph, base: Id, exponent: Id) -> Id {
+    let pi = graph.leaf(Node::Pi, Interval::PI);
+    let angle = graph.binary(Binary::Mul, pi, exponent);
+    let sine = graph.apply(&Function::Sin, angle);
+    let size = graph.apply(&Function::Abs, sine);
+    let wholeness = graph.negate(size);
+    graph.binary(Binary::Max, base, wholeness)
+}
+
+/// Whether `root` has a power that jumps, as 0^y does at y = 0.
+pub(super) fn may_jump(graph: &Graph, root: Id) -> bool {
+    graph.below(root, |id| graph.has(id, has::RISK)).into_iter().any(|id| match graph.node(id) {
+        Node::Binary(Binary::Pow, a, b) => graph.has(b, has::INDEX) && graph.range(a).lo() <= 0.0,
+        _ => false,
+    })
+}
+
 /// Adds a number so small that only its sign matters.
 fn plus_a_hair(graph: &mut Graph, id: Id) -> Id {
     let hair = graph.opaque(Interval::point(f64::MIN_POSITIVE));
@@ -94,10 +115,12 @@ pub(super) fn strictly(graph: &mut Graph, id: Id) -> Id {
 }
 
 fn is_integral(graph: &Graph, root: Id, variables: &[Declared]) -> bool {
-    graph.below(root, |id| !graph.is_constant(id)).into_iter().all(|id| match graph.node(id) {
-        _ if graph.is_constant(id) => graph.range(id).is_point() && graph.range(id).lo().fract() == 0.0,
+    let is_fixed = |id: Id| graph.is_constant(id) || graph.range(id).is_point();
+    graph.below(root, |id| !is_fixed(id)).into_iter().all(|id| match graph.node(id) {
+        _ if is_fixed(id) => graph.range(id).is_point() && graph.range(id).lo().fract() == 0.0,
         Node::Variable(j) => variables[j as usize].integer,
-        Node::Binary(op, ..) => !matches!(op, Binary::Div | Binary::Pow),
+        Node::Binary(Binary::Pow, _, exponent) => graph.range(exponent).lo() >= 0.0,
+        Node::Binary(op, ..) => op != Binary::Div,
         node => matches!(node, Node::Apply(Function::Abs, _)),
     })
 }
@@ -110,7 +133,7 @@ impl Requirement {
             |ids: &[Id]| Some(ids.iter().map(|&of| Self { need: Need::NotZero, of, ..self }).collect());
         match (self.need, graph.node(self.of)) {
             _ if range.lo() > 0.0 => Some(Vec::new()),
-            (Need::NotNegative, _) if range.lo() >= 0.0 || graph.is_constant(self.of) => Some(Vec::new()),
+            (Need::NotNegative, _) if range.lo() >= 0.0 || graph.is_constant(self.of) && range.hi() >= 0.0 => Some(Vec::new()),
             (Need::NotNegative, _) => None,
             (Need::NotZero, _) if range.hi() < 0.0 => Some(Vec::new()),
             (Need::Positive, _) if range.lo() < 0.0 => None,
@@ -151,10 +174,20 @@ impl Program {
     #[doc(hidden)]
     pub fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
         let piece = &self.pieces[constraint];
-        if y.is_empty() || piece.guard.as_ref().is_none_or(|guard| guard.need != Need::NotNegative) {
+        let is_closed = piece.guard.as_ref().is_some_and(|guard| guard.need == Need::NotNegative);
+        // With several branches the value may come from another one, which has nothing to forgive.
+        if y.is_empty() || !is_closed || piece.branches.len() > 1 {
             return 0.0;
         }
-        let slack = 4.0 * range_at(&piece.branches[0], x, y.iter().map(|&y| Interval::around(y))).width();
+        // An end of the box that is no double brings its own rounding.
+        let blur = |((&y, index), outer): ((&f64, &Variable), &Interval)| {
+            let (lower, upper) = (if y <= index.lower { outer.lo() } else { y }, if y >= index.upper { outer.hi() } else { y });
+            Interval::new(lower.min(index.upper), upper.max(index.lower))
+        };
+        let sides = y.iter().zip(&self.constraints[constraint].indices).zip(&piece.index_box).map(blur);
+        // Huge terms that cancel blur far more than any edge should be allowed to.
+        let cap = 1e-12 * piece.branches[0].constant_term().magnitude().max(1.0);
+        let slack = (4.0 * range_at(&piece.branches[0], x, sides).width()).min(cap);
         let mut gradient = vec![0.0; x.len() + y.len()];
         piece.branches[0].gradient(&[x, y].concat(), &mut gradient, &mut Workspace::default());
         let is_movable = slope(&self.variables, x, &gradient) > 1e9 * slack;

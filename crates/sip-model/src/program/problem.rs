@@ -59,6 +59,12 @@ impl Problem for Program {
         let ranges = piece.branches.iter().zip(&piece.is_strict).map(of_branch);
         let mut range =
             ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY);
+        if lower.is_empty() && !self.contains(constraint, x, &[]) {
+            // A conditional constraint, whose condition fails or is too close to call.
+            let is_waived = piece.conditions.iter().any(|h| !(range_at(h, x, []).lo() <= 0.0));
+            let upper = if is_waived { f64::NEG_INFINITY } else { enclosure(range).upper };
+            return Some(Enclosure { lower: f64::NEG_INFINITY, upper });
+        }
         if lower.is_empty() && range.lo() <= 0.0 && range.hi() > 0.0 {
             // Integers often meet a constraint with nothing to spare, which only exact arithmetic shows.
             let exact = self.graph.exact_value(piece.root, x).map(exact::enclose);

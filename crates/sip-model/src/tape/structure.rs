@@ -40,6 +40,11 @@ impl Tape {
         self.ops.iter().all(|op| matches!(op, Op::Input(_) | Op::Sum { .. }))
     }
 
+    /// The constant in the final sum.
+    pub(crate) fn constant_term(&self) -> Interval {
+        if let Some(Op::Sum { constant, .. }) = self.ops.last() { constant.enclosure } else { Interval::ZERO }
+    }
+
     /// Whether its terms cancel as far as rounding can tell, leaving a constant that is not positive.
     pub(crate) fn cancels(&self) -> bool {
         let Some(&Op::Sum { constant, start, end }) = self.ops.last() else { return false };

@@ -50,13 +50,13 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>) -> Self {
+    pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>, meter: Meter) -> Self {
         let (scope, numbers) = (Scope::new(symbols.len()), vec![None; symbols.len()]);
         Self {
             builder,
             symbols,
             scope,
-            meter: Meter::default(),
+            meter,
             used: FxHashSet::default(),
             numbers,
             within: None,

@@ -8,9 +8,10 @@ use sip_model::{Builder, Expr, IndexSet, Relation};
 use super::ast::{Constraint, Declaration, File, Kind, Node};
 use super::evaluate::{Ends, Evaluator, Meaning};
 use super::matrix::{Matrix, describe};
+use crate::Options;
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbols, Token};
-use crate::limits::{DECLARATION_COST, check_builder, check_variables};
+use crate::limits::{DECLARATION_COST, Meter, check_builder, check_variables};
 
 struct Lowering<'a> {
     evaluator: Evaluator<'a>,
@@ -23,9 +24,9 @@ pub(super) fn lower<'a>(
     symbols: &'a Symbols<'a>,
     builder: &'a Builder,
     universal: Option<&Regex>,
-    default_bound: Option<f64>,
+    options: &Options,
 ) -> Result<Vec<String>> {
-    let mut lowering = Lowering { evaluator: Evaluator::new(builder, symbols), warnings: Vec::new() };
+    let mut lowering = Lowering { evaluator: Evaluator::new(builder, symbols, Meter::new(options.operation_limit)), warnings: Vec::new() };
     for constant in &file.constants {
         let name = symbols.get(constant.name.symbol);
         lowering
@@ -39,7 +40,7 @@ pub(super) fn lower<'a>(
     for variable in &file.variables {
         let is_index = universal.is_some_and(|pattern| pattern.is_match(symbols.get(variable.name.symbol)));
         has_index |= is_index;
-        lowering.variable(variable, is_index, default_bound, &mut count)?;
+        lowering.variable(variable, is_index, options.default_bound, &mut count)?;
     }
     if universal.is_some() && !has_index {
         lowering.warn("the universal pattern matches no variable, so all are decision variables".into());

@@ -41,7 +41,7 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
     }
 
     let builder = Builder::new();
-    let warnings = lower::lower(&file, &symbols, &builder, universal.as_ref(), options.default_bound)?;
+    let warnings = lower::lower(&file, &symbols, &builder, universal.as_ref(), options)?;
     Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, Span::default()))?, warnings })
 }
 

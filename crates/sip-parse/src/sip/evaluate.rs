@@ -46,6 +46,8 @@ pub(super) struct Evaluator<'a> {
     pub(super) meter: Meter,
     /// Every name that some `for all` declares.
     pub(super) index_names: FxHashSet<Symbol>,
+    /// The built-in names that some function's body relies on, which no later line may take over.
+    pub(super) builtins_in_use: FxHashSet<Symbol>,
     /// The function whose body is being checked.
     pub(super) defining: Option<Symbol>,
     /// The value of each number, once it has been read.
@@ -54,15 +56,15 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>) -> Self {
+    pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>, meter: Meter) -> Self {
         let (scope, numbers) = (Scope::new(symbols.len()), vec![None; symbols.len()]);
         Self {
             builder,
             symbols,
             scope,
-            meter: Meter::default(),
+            meter,
             index_names: FxHashSet::default(),
-            defining: None,
+            builtins_in_use: FxHashSet::default(), defining: None,
             numbers,
             depth: 0,
         }
@@ -240,9 +242,12 @@ impl<'a> Evaluator<'a> {
 
     /// Checks that a function's body uses only what is declared by now, which also rules out recursion.
     pub(super) fn check_names(&mut self, node: &Node) -> Result<()> {
-        let known = |this: &Self, symbol: Symbol, is_builtin: bool, span: Span| match this.scope.get(symbol) {
+        let known = |this: &mut Self, symbol: Symbol, is_builtin: bool, span: Span| match this.scope.get(symbol) {
             None if !is_builtin => Err(this.unknown(symbol, span)),
-            _ => Ok(()),
+            meaning => {
+                this.builtins_in_use.extend(meaning.is_none().then_some(symbol));
+                Ok(())
+            }
         };
         self.depth += 1;
         with_stack(self.depth, || match &node.kind {

@@ -7,16 +7,17 @@ use super::ast::{Comparison, Constraint, Definition, Group, Node, Quantifier, Si
 use super::evaluate::{Evaluator, Meaning};
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols, Token};
-use crate::limits::{DECLARATION_COST, check_builder, check_variables};
+use crate::limits::{DECLARATION_COST, Meter, check_builder, check_variables};
 
 pub(super) fn lower<'a>(
     statements: &'a [Statement],
     overrides: &[(Symbol, Value)],
     symbols: &'a Symbols<'a>,
     builder: &'a Builder,
+    meter: Meter,
 ) -> Result<()> {
     check_overrides(statements, overrides, symbols)?;
-    let mut evaluator = Evaluator::new(builder, symbols);
+    let mut evaluator = Evaluator::new(builder, symbols, meter);
     let mut labels = FxHashSet::default();
     for statement in statements {
         if let Statement::Objective { quantifier, .. }
@@ -100,7 +101,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn check_unused(&self, name: Token) -> Result<()> {
-        let is_taken = self.scope.get(name.symbol).is_some() || self.symbols.get(name.symbol) == "pi";
+        let is_taken = self.scope.get(name.symbol).is_some() || self.builtins_in_use.contains(&name.symbol) || self.symbols.get(name.symbol) == "pi";
         if is_taken { Err(self.declared_twice(name)) } else { Ok(()) }
     }
 

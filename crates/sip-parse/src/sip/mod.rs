@@ -12,7 +12,7 @@ use sip_model::Builder;
 use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
 use crate::lexer::{Symbols, lex};
-use crate::limits::model_fault;
+use crate::limits::{Meter, model_fault};
 use crate::{Format, Options, Parsed};
 
 pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
@@ -35,6 +35,6 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
     let overrides = overrides.into_iter().map(parse_override).collect::<Result<Vec<_>>>()?;
 
     let builder = Builder::new();
-    lower::lower(&statements, &overrides, &symbols, &builder)?;
+    lower::lower(&statements, &overrides, &symbols, &builder, Meter::new(options.operation_limit))?;
     Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, end))?, warnings: Vec::new() })
 }

@@ -40,12 +40,15 @@ pub(crate) fn model(args: &Common, watchdog: &Watchdog) -> Result<Parsed> {
     options.params.clone_from(&args.param);
     options.universal.clone_from(&args.universal);
     options.default_bound = args.default_bound;
-    if !args.model.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_BYTES) || args.model == Path::new("-") {
+    if !args.model.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_BYTES)
+        || args.model == Path::new("-")
+    {
         watchdog.wake();
     }
     let bytes = read(&args.model, MAX_BYTES)?;
     options.operation_limit = Some(SMALL_OPERATIONS);
-    let parsed = (bytes.len() < SMALL_BYTES as usize).then(|| sip_parse::parse(&bytes, &options).ok()).flatten();
+    let parsed =
+        (bytes.len() < SMALL_BYTES as usize).then(|| sip_parse::parse(&bytes, &options).ok()).flatten();
     options.operation_limit = None;
     parsed.map_or_else(
         || {

@@ -24,16 +24,25 @@ pub(crate) struct Watchdog {
 }
 
 impl Watchdog {
-    pub(crate) fn new(deadline: Option<Instant>, last_word: impl FnOnce(Status) -> u8 + Send + 'static) -> Self {
+    pub(crate) fn new(
+        deadline: Option<Instant>,
+        last_word: impl FnOnce(Status) -> u8 + Send + 'static,
+    ) -> Self {
         let interrupt = Arc::new(AtomicBool::new(false));
         // Without the handler, Ctrl-C ends the process in the usual way.
         let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone());
-        Self { last_word: Arc::new(Mutex::new(Some(Box::new(last_word)))), deadline, interrupt, woken: Once::new() }
+        Self {
+            last_word: Arc::new(Mutex::new(Some(Box::new(last_word)))),
+            deadline,
+            interrupt,
+            woken: Once::new(),
+        }
     }
 
     pub(crate) fn wake(&self) {
         self.woken.call_once(|| {
-            let (last_word, deadline, interrupt) = (self.last_word.clone(), self.deadline, self.interrupt.clone());
+            let (last_word, deadline, interrupt) =
+                (self.last_word.clone(), self.deadline, self.interrupt.clone());
             // Without the thread, the solver's own polling still ends the run.
             let _ = std::thread::Builder::new().spawn(move || {
                 let status = wait_for_the_end(deadline, &interrupt);

@@ -107,7 +107,9 @@ pub(crate) fn lex<'t>(text: &'t str, format: Format, symbols: &mut Symbols<'t>) 
             push(Class::Name, if &rest[..len] == "π" { "pi" } else { &rest[..len] }.into(), len)?
         } else if let Some((digits, is_negative, len)) = superscript(rest) {
             if ["^", "**"].iter().any(|mark| rest[len..].trim_start().starts_with(mark)) {
-                return Err(Fault::at(span(len), "a power of a raised power is ambiguous").help("add brackets"));
+                return Err(
+                    Fault::at(span(len), "a power of a raised power is ambiguous").help("add brackets")
+                );
             }
             // In brackets, since a sign in Minibex would swallow the product that follows.
             let marks = if is_negative { &["^", "(", "-"][..] } else { &["^", "("] };

@@ -28,9 +28,13 @@ impl Meter {
 
     /// Refuses at once what would need `count` more operations than are left.
     pub(crate) fn foresee(&self, count: u64, span: Span) -> Result<()> {
-        if self.operations.saturating_add(count) > self.limit || self.steps > STEPS_PER_OPERATION * self.limit {
-            let limit = if self.limit == MAX_OPERATIONS { "10 million".into() } else { self.limit.to_string() };
-            let message = format!("the model is over the limit of {limit} operations, with sums and functions expanded");
+        if self.operations.saturating_add(count) > self.limit || self.steps > STEPS_PER_OPERATION * self.limit
+        {
+            let limit =
+                if self.limit == MAX_OPERATIONS { "10 million".into() } else { self.limit.to_string() };
+            let message = format!(
+                "the model is over the limit of {limit} operations, with sums and functions expanded"
+            );
             return Err(Fault::at(span, message).help("shorten the ranges, or nest fewer functions"));
         }
         Ok(())

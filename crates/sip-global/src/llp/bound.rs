@@ -177,7 +177,9 @@ impl Bounder {
             self.find_point(part, bounded, anchor);
         }
         // Only in a box this thin is the rounding error much the same throughout.
-        let is_thin = |(side, whole): (&Interval, &Interval)| side.width() <= 1e-7 * side.magnitude().max(whole.width().min(1.0));
+        let is_thin = |(side, whole): (&Interval, &Interval)| {
+            side.width() <= 1e-7 * side.magnitude().max(whole.width().min(1.0))
+        };
         if let Some(slack) = slack
             && (f64::MIN_POSITIVE..f64::INFINITY).contains(&bounded.upper)
             && bounded.sides.iter().zip(&part.outer).all(is_thin)

@@ -86,7 +86,7 @@ impl Oracle for GlobalOracle<'_> {
                 touching_since.get_or_insert(nodes);
             }
             let is_hopeless = touching_since.is_some_and(|since| nodes - since > TOUCHING_EFFORT)
- || best == f64::NEG_INFINITY && nodes > POINTLESS_EFFORT;
+                || best == f64::NEG_INFINITY && nodes > POINTLESS_EFFORT;
             let is_too_large = searches.iter().map(Search::bytes).sum::<usize>() > self.resources.memory;
             if upper <= enough || nodes >= query.effort || is_hopeless || is_too_large || query.stop.is_due()
             {

@@ -142,8 +142,7 @@ impl Compiler<'_> {
             let is_moving = graph.has(condition, has::VARIABLE) || statement.indices.is_empty();
             self.has_moving_sets |= is_moving;
             // A point at which a condition has no value does not meet it.
-            if is_moving && !matches!(self.form, Form::Literal | Form::Written)
-            {
+            if is_moving && !matches!(self.form, Form::Literal | Form::Written) {
                 let negated = graph.negate(condition);
                 scope.exits.push((strictly(graph, negated), true));
                 scope.exits.extend(needs.iter().map(|need| need.broken(graph)));

@@ -133,7 +133,11 @@ impl Requirement {
             |ids: &[Id]| Some(ids.iter().map(|&of| Self { need: Need::NotZero, of, ..self }).collect());
         match (self.need, graph.node(self.of)) {
             _ if range.lo() > 0.0 => Some(Vec::new()),
-            (Need::NotNegative, _) if range.lo() >= 0.0 || graph.is_constant(self.of) && range.hi() >= 0.0 => Some(Vec::new()),
+            (Need::NotNegative, _)
+                if range.lo() >= 0.0 || graph.is_constant(self.of) && range.hi() >= 0.0 =>
+            {
+                Some(Vec::new())
+            }
             (Need::NotNegative, _) => None,
             (Need::NotZero, _) if range.hi() < 0.0 => Some(Vec::new()),
             (Need::Positive, _) if range.lo() < 0.0 => None,
@@ -181,7 +185,10 @@ impl Program {
         }
         // An end of the box that is no double brings its own rounding.
         let blur = |((&y, index), outer): ((&f64, &Variable), &Interval)| {
-            let (lower, upper) = (if y <= index.lower { outer.lo() } else { y }, if y >= index.upper { outer.hi() } else { y });
+            let (lower, upper) = (
+                if y <= index.lower { outer.lo() } else { y },
+                if y >= index.upper { outer.hi() } else { y },
+            );
             Interval::new(lower.min(index.upper), upper.max(index.lower))
         };
         let sides = y.iter().zip(&self.constraints[constraint].indices).zip(&piece.index_box).map(blur);

@@ -52,16 +52,7 @@ pub(super) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>, meter: Meter) -> Self {
         let (scope, numbers) = (Scope::new(symbols.len()), vec![None; symbols.len()]);
-        Self {
-            builder,
-            symbols,
-            scope,
-            meter,
-            used: FxHashSet::default(),
-            numbers,
-            within: None,
-            depth: 0,
-        }
+        Self { builder, symbols, scope, meter, used: FxHashSet::default(), numbers, within: None, depth: 0 }
     }
 
     pub(super) fn meaning(&self, symbol: Symbol) -> Option<&Meaning<'a>> {

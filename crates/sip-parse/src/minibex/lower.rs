@@ -26,7 +26,10 @@ pub(super) fn lower<'a>(
     universal: Option<&Regex>,
     options: &Options,
 ) -> Result<Vec<String>> {
-    let mut lowering = Lowering { evaluator: Evaluator::new(builder, symbols, Meter::new(options.operation_limit)), warnings: Vec::new() };
+    let mut lowering = Lowering {
+        evaluator: Evaluator::new(builder, symbols, Meter::new(options.operation_limit)),
+        warnings: Vec::new(),
+    };
     for constant in &file.constants {
         let name = symbols.get(constant.name.symbol);
         lowering

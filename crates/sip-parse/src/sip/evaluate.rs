@@ -64,7 +64,8 @@ impl<'a> Evaluator<'a> {
             scope,
             meter,
             index_names: FxHashSet::default(),
-            builtins_in_use: FxHashSet::default(), defining: None,
+            builtins_in_use: FxHashSet::default(),
+            defining: None,
             numbers,
             depth: 0,
         }
@@ -242,13 +243,14 @@ impl<'a> Evaluator<'a> {
 
     /// Checks that a function's body uses only what is declared by now, which also rules out recursion.
     pub(super) fn check_names(&mut self, node: &Node) -> Result<()> {
-        let known = |this: &mut Self, symbol: Symbol, is_builtin: bool, span: Span| match this.scope.get(symbol) {
-            None if !is_builtin => Err(this.unknown(symbol, span)),
-            meaning => {
-                this.builtins_in_use.extend(meaning.is_none().then_some(symbol));
-                Ok(())
-            }
-        };
+        let known =
+            |this: &mut Self, symbol: Symbol, is_builtin: bool, span: Span| match this.scope.get(symbol) {
+                None if !is_builtin => Err(this.unknown(symbol, span)),
+                meaning => {
+                    this.builtins_in_use.extend(meaning.is_none().then_some(symbol));
+                    Ok(())
+                }
+            };
         self.depth += 1;
         with_stack(self.depth, || match &node.kind {
             Kind::Number(_) => Ok(()),

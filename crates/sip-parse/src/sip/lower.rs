@@ -101,7 +101,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn check_unused(&self, name: Token) -> Result<()> {
-        let is_taken = self.scope.get(name.symbol).is_some() || self.builtins_in_use.contains(&name.symbol) || self.symbols.get(name.symbol) == "pi";
+        let is_taken = self.scope.get(name.symbol).is_some()
+            || self.builtins_in_use.contains(&name.symbol)
+            || self.symbols.get(name.symbol) == "pi";
         if is_taken { Err(self.declared_twice(name)) } else { Ok(()) }
     }
 

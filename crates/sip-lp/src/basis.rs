@@ -84,7 +84,7 @@ impl Lp {
     }
 
     /// By how much the point violates a constraint.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn excess(&self, constraint: Active) -> f64 {
         let x = &self.basis.point;
         match constraint {

@@ -35,6 +35,14 @@ pub(crate) fn multiply(matrix: &[f64], vector: &[f64], products: &mut [f64]) {
     }
 }
 
+/// The rows of `matrix` at these positions, each times `vector`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn multiply_some(matrix: &[f64], rows: &[usize], vector: &[f64], products: &mut [f64]) {
+    for &row in rows {
+        products[row] = dot(&matrix[row * vector.len()..][..vector.len()], vector);
+    }
+}
+
 /// Subtracts `factors[k]` × `vector` from row k.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(crate) fn eliminate(matrix: &mut [f64], factors: &[f64], vector: &[f64]) {

@@ -1,7 +1,7 @@
 //! The dual simplex method for new rows, and the primal one for a new objective.
 
 use crate::basis::{Active, Basis};
-use crate::kernels::{add_multiple, dot, multiply};
+use crate::kernels::{add_multiple, dot, multiply, multiply_some};
 use crate::{Direction, Lp, Outcome};
 
 /// A pivot that is smaller than this, relative to the largest on offer, is rounding noise.
@@ -99,36 +99,44 @@ impl Lp {
     /// The constraint that is violated most for its norm, and by more than rounding explains.
     /// It looks at all rows only when none of the suspects is violated any more.
     fn most_violated(&mut self, noise: f64) -> Option<(Active, f64)> {
-        let mut worst = self.worst_suspect(noise);
-        if !matches!(worst, Some((Active::Row(_), _))) && (worst.is_none() || self.suspects.is_empty()) {
-            self.products.resize(self.right_sides.len(), 0.0);
-            multiply(&self.coefficients, &self.basis.point, &mut self.products);
-            self.suspects.clear();
-            self.suspects
-                .extend((0..self.products.len()).filter(|&i| self.products[i] > self.right_sides[i]));
-            worst = self.worst_suspect(noise);
+        self.products.resize(self.right_sides.len(), 0.0);
+        multiply_some(&self.coefficients, &self.suspects, &self.basis.point, &mut self.products);
+        // Each look at the suspects costs their number, so those that hold again are let go.
+        self.suspects.retain(|&i| self.products[i] > self.right_sides[i]);
+        let worst = self.worst_suspect(noise);
+        if worst.is_some() && !self.suspects.is_empty() {
+            return worst;
         }
-        worst
+        multiply(&self.coefficients, &self.basis.point, &mut self.products);
+        self.suspects.clear();
+        self.suspects.extend((0..self.products.len()).filter(|&i| self.products[i] > self.right_sides[i]));
+        self.worst_suspect(noise)
     }
 
     fn worst_suspect(&self, noise: f64) -> Option<(Active, f64)> {
         let x = &self.basis.point;
-        let bounds =
-            (0..x.len()).map(|j| if x[j] < self.lower[j] { Active::Lower(j) } else { Active::Upper(j) });
         let (mut worst, mut largest) = (None, 0.0);
-        for constraint in bounds.chain(self.suspects.iter().map(|&i| Active::Row(i))) {
-            let (excess, norm) = (self.excess(constraint), self.norm(constraint));
-            if excess > largest * norm {
-                let terms = match constraint {
-                    Active::Row(i) => self.row(i).iter().zip(x).map(|(a, x)| (a * x).abs()).sum(),
-                    Active::Lower(j) | Active::Upper(j) => x[j].abs(),
-                };
-                if excess > noise * (terms + 1e-6 * norm) && !self.basis.active.contains(&constraint) {
-                    (worst, largest) = (Some(constraint), excess / norm);
-                }
+        let mut consider = |constraint: Active, excess: f64, norm: f64| {
+            if excess > largest * norm && excess > noise * self.terms(constraint) && !self.basis.active.contains(&constraint) {
+                (worst, largest) = (Some(constraint), excess / norm);
             }
+        };
+        for j in 0..x.len() {
+            consider(Active::Lower(j), self.lower[j] - x[j], self.scales[j]);
+            consider(Active::Upper(j), x[j] - self.upper[j], self.scales[j]);
         }
+        self.suspects.iter().for_each(|&i| consider(Active::Row(i), self.products[i] - self.right_sides[i], self.norms[i]));
         worst.map(|constraint| (constraint, largest))
+    }
+
+    /// The size of what is added up in a constraint, which its rounding error scales with.
+    fn terms(&self, constraint: Active) -> f64 {
+        let x = &self.basis.point;
+        1e-6 * self.norm(constraint)
+            + match constraint {
+                Active::Row(i) => self.row(i).iter().zip(x).map(|(a, x)| (a * x).abs()).sum(),
+                Active::Lower(j) | Active::Upper(j) => x[j].abs(),
+            }
     }
 
     /// The dual ratio test: the active constraint whose multiplier reaches zero first.

@@ -36,7 +36,7 @@ impl Run<'_> {
         let mut answer = self.finite.solve(&task);
         self.tidy(&mut answer);
         if answer.status == FiniteStatus::Unfinished || self.effort == 1 {
-            self.effort = (2 * self.effort).clamp(32, MAX_EFFORT);
+            self.effort = (2 * self.effort).clamp(16, MAX_EFFORT);
         }
         match (answer.bound, &answer.x) {
             (Some(bound), _) if bound.value() > self.lower_bound => {

@@ -107,7 +107,10 @@ impl Bounder {
                 (!side.is_point())
                     .then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
             } else {
-                side.bisect()?
+                // Leaning towards the relaxed point makes both halves' planes tight near it.
+                let leaning = 0.7 * at + 0.3 * side.clamp(node.point[j]);
+                let halves = (Interval::new(side.lo(), leaning), Interval::new(leaning, side.hi()));
+                if side.lo() < leaning && leaning < side.hi() { halves } else { side.bisect()? }
             };
             Some((j, low, high))
         };
@@ -115,8 +118,10 @@ impl Bounder {
             return halves(j, node.domain[j].clamp(node.point[j]));
         }
         self.score_variables(rows, node);
-        let relative_width = |j: usize| node.domain[j].width() / rows.program.domain()[j].width();
-        let rank = |j: usize| (self.scores[j] * relative_width(j).powf(0.1), relative_width(j));
+        // A bound of 1e8 says nothing about a variable's scale, so its current size caps the yardstick.
+        let yardstick = |j: usize| rows.program.domain()[j].width().min(8.0 * node.domain[j].magnitude().max(1.0));
+        let relative_width = |j: usize| node.domain[j].width() / yardstick(j);
+        let rank = |j: usize| (self.scores[j] * relative_width(j).powf(0.7), relative_width(j));
         let best = |candidates: &mut dyn Iterator<Item = usize>| {
             let splittable = candidates.filter_map(|j| halves(j, node.domain[j].mid()));
             splittable.max_by(|a, b| rank(a.0).partial_cmp(&rank(b.0)).unwrap_or(std::cmp::Ordering::Equal))
@@ -166,7 +171,7 @@ impl Bounder {
                 let total: f64 = self.row_scores.iter().sum();
                 let value = member.value.min(1e100);
                 let cost =
-                    (member.multiplier * value).max(0.1 * open_gap * (value / variation).clamp(1e-6, 1.0));
+                    (member.multiplier * value).max(open_gap * (value / variation).clamp(1e-6, 1.0));
                 for (score, &j) in self.row_scores.iter().zip(&rows.hard_variables).filter(|_| total > 0.0) {
                     self.scores[j] += cost.max(f64::MIN_POSITIVE) * (score / total);
                 }

@@ -8,9 +8,9 @@ use super::rows::Rows;
 use crate::relaxation::{Excluded, Relaxation};
 use crate::row::Fate;
 
-const MAX_PASSES: usize = 12;
+const MAX_PASSES: usize = 6;
 /// Another pass follows if some side has shrunk to this share of its width.
-const WORTHWHILE_SHRINKAGE: f64 = 0.7;
+const WORTHWHILE_SHRINKAGE: f64 = 0.5;
 /// A pool that is shorter than this is quicker to scan than to thin out.
 const SHORT_POOL: usize = 12;
 
@@ -87,6 +87,8 @@ impl Bounder {
             (node.seen..rows.all.len())
                 .filter(|&row| rows.origins[row].is_ordinary)
                 .for_each(|row| self.enlist(row));
+        }
+        if node.depth == 0 || rows.all.len() - node.seen > SHORT_POOL {
             self.thin_pool(rows, node);
         }
         for pass in 0..MAX_PASSES {

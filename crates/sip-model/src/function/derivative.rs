@@ -90,16 +90,15 @@ impl Function {
             }
             Self::Sinh => cyclic(&[a.sinh(), a.cosh()], out),
             Self::Cosh => cyclic(&[a.cosh(), a.sinh()], out),
+            Self::Powi(2) if out.len() <= 4 => {
+                out.iter_mut().zip([a.square(), a * 2.0, Interval::ONE, Interval::ZERO]).for_each(|(slot, c)| *slot = c);
+            }
             Self::Powi(n) => {
-                let mut binomial = Interval::ONE;
-                for (k, coefficient) in (0..).zip(out) {
-                    *coefficient =
-                        if binomial == Interval::ZERO { binomial } else { binomial * a.powi(n - k) };
-                    binomial = if n == k || binomial == Interval::ZERO {
-                        Interval::ZERO
-                    } else {
-                        binomial * f64::from(n - k) / Interval::point(f64::from(k + 1))
-                    };
+                // Products of integers stay exact for all but the highest powers.
+                let mut falling = Interval::ONE;
+                for ((k, coefficient), factor) in (0..).zip(out).zip(&*INVERSE_FACTORIALS) {
+                    *coefficient = if falling == Interval::ZERO { falling } else { falling * *factor * a.powi(n - k) };
+                    falling = falling * f64::from(n - k);
                 }
             }
             _ => {

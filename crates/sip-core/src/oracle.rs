@@ -3,13 +3,13 @@
 use crate::{Problem, Proven, Stop};
 
 /// How much an oracle that proves bounds has to find out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Goal {
     /// Stop at a bound U ≤ `threshold`, or at a point with g > `threshold` and g ≥ αU.
     Decide,
-    /// Find the maximum, to within `tolerance` or a small fraction of its value.
-    Locate,
+    /// Find the maximum, to within `tolerance` or this share of its value.
+    Locate(f64),
 }
 
 /// One question to an oracle.

@@ -4,7 +4,7 @@ use crate::run::{Oracles, Run};
 use crate::{Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Settings, Stop, Verdict};
 
 /// The nodes that checking a point may spend on locating a worst case whose sign is settled.
-const CHECK_EFFORT: u64 = 200_000;
+const CHECK_EFFORT: u64 = 10_000;
 
 /// A problem with the parts that will solve it. See the crate's example.
 #[must_use]
@@ -79,7 +79,9 @@ impl<'a> Solver<'a> {
         let mut findings = Vec::new();
         for constraint in 0..self.problem.constraints().len() {
             let mut probe = oracles.glance(constraint, x)?;
-            oracles.prove(&mut probe, x, Goal::Locate, 0.0, 0.0, CHECK_EFFORT)?;
+            let slope = probe.finding.worst.as_ref().map_or(0.0, |(y, _)| oracles.slope_at(constraint, x, y));
+            let tolerance = (1e-10 * slope).min(1e-3 * probe.finding.value().abs());
+            oracles.prove(&mut probe, x, Goal::Locate(1e-7), 0.0, tolerance, CHECK_EFFORT)?;
             if !probe.finding.is_violated && !probe.finding.holds_within(0.0) {
                 oracles.prove(&mut probe, x, Goal::Decide, 0.0, 0.0, u64::MAX)?;
             }

@@ -35,11 +35,11 @@ pub(crate) fn multiply(matrix: &[f64], vector: &[f64], products: &mut [f64]) {
     }
 }
 
-/// The rows of `matrix` at these positions, each times `vector`.
+/// Each row of `matrix` times two vectors, while the row is in the cache.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(crate) fn multiply_some(matrix: &[f64], rows: &[usize], vector: &[f64], products: &mut [f64]) {
-    for &row in rows {
-        products[row] = dot(&matrix[row * vector.len()..][..vector.len()], vector);
+pub(crate) fn multiply_twice(matrix: &[f64], vectors: [&[f64]; 2], products: &mut [[f64; 2]]) {
+    for (products, row) in products.iter_mut().zip(matrix.chunks_exact(vectors[0].len())) {
+        *products = [dot(row, vectors[0]), dot(row, vectors[1])];
     }
 }
 

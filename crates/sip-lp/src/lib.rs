@@ -23,10 +23,12 @@
 mod basis;
 mod certificate;
 mod kernels;
+mod pricing;
 mod simplex;
 
 use basis::Basis;
 use certificate::Certificate;
+use pricing::Pricing;
 use sip_interval::Interval;
 
 /// Stands in for an infinite bound in the simplex method, though never in a proof.
@@ -67,9 +69,7 @@ pub struct Lp {
     norms: Vec<f64>,
     basis: Basis,
     certificate: Certificate,
-    /// Rows that were violated at the last full scan.
-    suspects: Vec<usize>,
-    products: Vec<f64>,
+    pricing: Pricing,
 }
 
 impl Lp {

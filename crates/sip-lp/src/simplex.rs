@@ -1,7 +1,7 @@
 //! The dual simplex method for new rows, and the primal one for a new objective.
 
 use crate::basis::{Active, Basis};
-use crate::kernels::{add_multiple, dot, multiply, multiply_some};
+use crate::kernels::{add_multiple, dot};
 use crate::{Direction, Lp, Outcome};
 
 /// A pivot that is smaller than this, relative to the largest on offer, is rounding noise.
@@ -54,9 +54,12 @@ impl Lp {
         // The longest step since the point was last refined, which is what its error scales with.
         let mut drift = 0.0_f64;
         self.perturb();
-        self.suspects.clear();
+        self.pricing.restart();
         self.refine_point();
         for pivots in 0..self.pivot_limit() {
+            if pivots == 8 + self.columns() / 2 || self.pricing.is_steepest() && self.basis.updates == 0 {
+                self.measure_edges(stop);
+            }
             let mut worst = self.most_violated(noise);
             if drift > 0.0 && worst.is_none_or(|(_, size)| size < 1e-8 * drift) {
                 self.refine_point();
@@ -83,6 +86,7 @@ impl Lp {
                 self.basis.combination[leaving] * self.norm(self.basis.active[leaving]) / self.norm(entering);
             drift = drift.max(size / pivot).max(size);
             let excess = self.excess(entering);
+            self.update_edges(entering, leaving, excess);
             self.basis.pivot(leaving, entering);
             self.step_along(leaving, -excess);
             if stop() || !self.keep_fresh(stop) {
@@ -94,49 +98,6 @@ impl Lp {
 
     fn keep_fresh(&mut self, stop: &dyn Fn() -> bool) -> bool {
         self.basis.updates < 50 + 2 * self.columns() || self.refactor(stop)
-    }
-
-    /// The constraint that is violated most for its norm, and by more than rounding explains.
-    /// It looks at all rows only when none of the suspects is violated any more.
-    fn most_violated(&mut self, noise: f64) -> Option<(Active, f64)> {
-        self.products.resize(self.right_sides.len(), 0.0);
-        multiply_some(&self.coefficients, &self.suspects, &self.basis.point, &mut self.products);
-        // Each look at the suspects costs their number, so those that hold again are let go.
-        self.suspects.retain(|&i| self.products[i] > self.right_sides[i]);
-        let worst = self.worst_suspect(noise);
-        if worst.is_some() && !self.suspects.is_empty() {
-            return worst;
-        }
-        multiply(&self.coefficients, &self.basis.point, &mut self.products);
-        self.suspects.clear();
-        self.suspects.extend((0..self.products.len()).filter(|&i| self.products[i] > self.right_sides[i]));
-        self.worst_suspect(noise)
-    }
-
-    fn worst_suspect(&self, noise: f64) -> Option<(Active, f64)> {
-        let x = &self.basis.point;
-        let (mut worst, mut largest) = (None, 0.0);
-        let mut consider = |constraint: Active, excess: f64, norm: f64| {
-            if excess > largest * norm && excess > noise * self.terms(constraint) && !self.basis.active.contains(&constraint) {
-                (worst, largest) = (Some(constraint), excess / norm);
-            }
-        };
-        for j in 0..x.len() {
-            consider(Active::Lower(j), self.lower[j] - x[j], self.scales[j]);
-            consider(Active::Upper(j), x[j] - self.upper[j], self.scales[j]);
-        }
-        self.suspects.iter().for_each(|&i| consider(Active::Row(i), self.products[i] - self.right_sides[i], self.norms[i]));
-        worst.map(|constraint| (constraint, largest))
-    }
-
-    /// The size of what is added up in a constraint, which its rounding error scales with.
-    fn terms(&self, constraint: Active) -> f64 {
-        let x = &self.basis.point;
-        1e-6 * self.norm(constraint)
-            + match constraint {
-                Active::Row(i) => self.row(i).iter().zip(x).map(|(a, x)| (a * x).abs()).sum(),
-                Active::Lower(j) | Active::Upper(j) => x[j].abs(),
-            }
     }
 
     /// The dual ratio test: the active constraint whose multiplier reaches zero first.

@@ -29,7 +29,7 @@ fn the_oracles_bound_is_above_every_sample() {
 
         let mut query = Query::new(0, &x);
         (query.goal, query.effort) =
-            (pick(&mut rng, &[Goal::Decide, Goal::Locate]), pick(&mut rng, &[1, 10, 300]));
+            (pick(&mut rng, &[Goal::Decide, Goal::Locate(1e-7)]), pick(&mut rng, &[1, 10, 300]));
         let answer = GlobalOracle::new(&program, &Resources::default()).maximize(&query).unwrap();
         let bound = answer.bound.unwrap().value();
         let found: Vec<_> = answer.points.iter().map(|y| [&x[..], y].concat()).collect();

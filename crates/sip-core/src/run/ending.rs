@@ -146,7 +146,7 @@ impl Run<'_> {
             if self.oracles.stop.is_due() {
                 break;
             }
-            let slope = finding.worst.as_ref().map_or(0.0, |(y, _)| self.slope_at(constraint, x, y));
+            let slope = finding.worst.as_ref().map_or(0.0, |(y, _)| self.oracles.slope_at(constraint, x, y));
             let tolerance = 2.0 * self.margin() * slope;
             let is_located = |bound: f64| bound - finding.value() <= tolerance.max(0.01 * bound.abs());
             if finding.bound.is_some_and(|b| b.guarantee() != Guarantee::Certified || is_located(b.value())) {
@@ -154,7 +154,7 @@ impl Run<'_> {
             }
             let mut probe = self.oracles.glance(constraint, x)?;
             probe.finding.bound = finding.bound.or(probe.finding.bound);
-            self.oracles.prove(&mut probe, x, Goal::Locate, 0.0, tolerance, SUMMARY_EFFORT)?;
+            self.oracles.prove(&mut probe, x, Goal::Locate(1e-3), 0.0, tolerance, SUMMARY_EFFORT)?;
             if probe.finding.value() < finding.value() {
                 probe.finding.worst = finding.worst.take();
             }

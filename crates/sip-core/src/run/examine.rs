@@ -2,7 +2,7 @@
 
 use super::oracles::Probe;
 use super::{Incumbent, Run};
-use crate::{Algorithm, Error, Finding, Goal, Guarantee, slope};
+use crate::{Algorithm, Error, Finding, Goal, Guarantee};
 
 /// The nodes that the safeguard's first call may take; the allowance grows with the iterations.
 const SAFEGUARD_EFFORT: u64 = 2000;
@@ -61,7 +61,7 @@ impl Run<'_> {
             return Ok(());
         }
         let negligible = match (&probe.finding.worst, depth) {
-            (Some((y, _)), Depth::Cuts) => 0.1 * self.margin() * self.slope_at(probe.constraint, x, y),
+            (Some((y, _)), Depth::Cuts) => 0.1 * self.margin() * self.oracles.slope_at(probe.constraint, x, y),
             _ => 0.0,
         };
         self.oracles.prove(probe, x, Goal::Decide, 0.0, negligible, self.safeguard_effort())
@@ -84,7 +84,7 @@ impl Run<'_> {
             }
             if std::mem::take(&mut is_first) {
                 examined.has_new_cuts = true;
-                examined.distance = examined.distance.max(value / self.slope_at(constraint, x, y));
+                examined.distance = examined.distance.max(value / self.oracles.slope_at(constraint, x, y));
             }
             if let Some(incumbent) = &self.incumbent
                 && let Some(bound) = incumbent.findings[constraint].bound
@@ -93,12 +93,6 @@ impl Run<'_> {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn slope_at(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
-        let mut gradient = vec![0.0; x.len()];
-        self.problem.at_index(constraint, y).gradient(x, &mut gradient);
-        slope(self.problem.variables(), x, &gradient)
     }
 
     /// An upper bound on the objective at `x`; +∞ if it has no value there.

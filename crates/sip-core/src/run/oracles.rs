@@ -182,6 +182,13 @@ impl<'a> Oracles<'a> {
         Ok(())
     }
 
+    /// How fast g changes with x at this point, which turns a violation into a distance.
+    pub(crate) fn slope_at(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+        let mut gradient = vec![0.0; x.len()];
+        self.problem.at_index(constraint, y).gradient(x, &mut gradient);
+        crate::slope(self.problem.variables(), x, &gradient)
+    }
+
     /// The α test: either g*(x) ≤ 0 is proven, or the worst point has g ≥ αU ≥ αg*(x) > 0.
     pub(super) fn shows_lemma(&self, finding: &Finding) -> bool {
         finding.holds_within(0.0)

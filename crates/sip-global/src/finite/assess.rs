@@ -119,7 +119,8 @@ impl Bounder {
         }
         self.score_variables(rows, node);
         // A bound of 1e8 says nothing about a variable's scale, so its current size caps the yardstick.
-        let yardstick = |j: usize| rows.program.domain()[j].width().min(8.0 * node.domain[j].magnitude().max(1.0));
+        let yardstick =
+            |j: usize| rows.program.domain()[j].width().min(8.0 * node.domain[j].magnitude().max(1.0));
         let relative_width = |j: usize| node.domain[j].width() / yardstick(j);
         let rank = |j: usize| (self.scores[j] * relative_width(j).powf(0.7), relative_width(j));
         let best = |candidates: &mut dyn Iterator<Item = usize>| {
@@ -170,8 +171,7 @@ impl Bounder {
                 }
                 let total: f64 = self.row_scores.iter().sum();
                 let value = member.value.min(1e100);
-                let cost =
-                    (member.multiplier * value).max(open_gap * (value / variation).clamp(1e-6, 1.0));
+                let cost = (member.multiplier * value).max(open_gap * (value / variation).clamp(1e-6, 1.0));
                 for (score, &j) in self.row_scores.iter().zip(&rows.hard_variables).filter(|_| total > 0.0) {
                     self.scores[j] += cost.max(f64::MIN_POSITIVE) * (score / total);
                 }

@@ -97,8 +97,10 @@ impl Bounder {
             self.relax(rows, task, node, pass == 0)?;
             let assessment = self.assess(rows, task, node);
             let is_offered = assessment.offer != Offer::None && node.assessed.is_none();
-            if is_offered || task.stop.is_due() || task.effort <= 1 {
+            if is_offered {
                 return Ok(assessment);
+            } else if task.stop.is_due() || task.effort <= 1 {
+                return Ok(Assessment { offer: Offer::Postponed, ..assessment });
             }
             let members = &mut self.members;
             let credit = |member: usize| members[member].is_useful = true;

@@ -14,6 +14,8 @@ pub(super) enum Offer {
     Promising,
     /// The point solves the finite problem within the node.
     Exact,
+    /// Not known, since the work on the node was cut short. It is bounded again before it is split.
+    Postponed,
 }
 
 /// The result of bounding a node that stays open.

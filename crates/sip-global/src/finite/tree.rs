@@ -194,6 +194,7 @@ impl Frontier {
         let lowest = self.in_hand.iter().fold(-self.open.top(), |lowest, bound| lowest.min(*bound));
         let is_lowest = node.bound() <= lowest + task.gap;
         let status = match (assessment.offer, assessment.split) {
+            (Offer::Postponed, _) => return self.push(node),
             (Offer::None, Some(split)) => {
                 let mut sibling = self.spare.pop().unwrap_or_default();
                 node.split_with(&mut sibling, split);

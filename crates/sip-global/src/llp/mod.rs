@@ -124,8 +124,8 @@ impl Oracle for GlobalOracle<'_> {
 fn enough(query: &Query, best: f64, noise: f64) -> f64 {
     let resolved = best + query.tolerance.max(2.0 * noise);
     match query.goal {
-        _ if best == f64::NEG_INFINITY && query.goal == Goal::Locate => f64::MIN,
-        Goal::Locate => resolved.max(best + best.abs() * if query.tolerance > 0.0 { 1e-3 } else { 1e-7 }),
+        Goal::Locate(_) if best == f64::NEG_INFINITY => f64::MIN,
+        Goal::Locate(share) => resolved.max(best + share * best.abs()),
         // The α test of Lemma 2.
         _ if best - noise > query.threshold => resolved.max(best / query.alpha),
         _ if best + noise < query.threshold && query.tolerance == 0.0 => query.threshold,

@@ -91,13 +91,16 @@ impl Function {
             Self::Sinh => cyclic(&[a.sinh(), a.cosh()], out),
             Self::Cosh => cyclic(&[a.cosh(), a.sinh()], out),
             Self::Powi(2) if out.len() <= 4 => {
-                out.iter_mut().zip([a.square(), a * 2.0, Interval::ONE, Interval::ZERO]).for_each(|(slot, c)| *slot = c);
+                out.iter_mut()
+                    .zip([a.square(), a * 2.0, Interval::ONE, Interval::ZERO])
+                    .for_each(|(slot, c)| *slot = c);
             }
             Self::Powi(n) => {
                 // Products of integers stay exact for all but the highest powers.
                 let mut falling = Interval::ONE;
                 for ((k, coefficient), factor) in (0..).zip(out).zip(&*INVERSE_FACTORIALS) {
-                    *coefficient = if falling == Interval::ZERO { falling } else { falling * *factor * a.powi(n - k) };
+                    *coefficient =
+                        if falling == Interval::ZERO { falling } else { falling * *factor * a.powi(n - k) };
                     falling = falling * f64::from(n - k);
                 }
             }

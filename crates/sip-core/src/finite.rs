@@ -26,6 +26,9 @@ pub struct FiniteTask<'a> {
     pub is_local: bool,
     /// A good point to start from.
     pub start: &'a [f64],
+    /// The objective at `start` if that meets the cuts, and otherwise +∞. Once nothing can beat it by
+    /// more than `gap`, `start` is the solution.
+    pub start_objective: f64,
     /// Points with an objective of this or more are of no interest.
     pub cutoff: f64,
     /// How close to the finite problem's optimum counts as solved.
@@ -47,6 +50,7 @@ impl<'a> FiniteTask<'a> {
             margin: 0.0,
             is_local: false,
             start,
+            start_objective: f64::INFINITY,
             cutoff: f64::INFINITY,
             gap: 1e-7,
             is_eager: false,

@@ -61,7 +61,9 @@ impl Run<'_> {
             return Ok(());
         }
         let negligible = match (&probe.finding.worst, depth) {
-            (Some((y, _)), Depth::Cuts) => 0.1 * self.margin() * self.oracles.slope_at(probe.constraint, x, y),
+            (Some((y, _)), Depth::Cuts) => {
+                0.1 * self.margin() * self.oracles.slope_at(probe.constraint, x, y)
+            }
             _ => 0.0,
         };
         self.oracles.prove(probe, x, Goal::Decide, 0.0, negligible, self.safeguard_effort())

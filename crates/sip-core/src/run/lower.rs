@@ -3,10 +3,11 @@
 use tracing::field::Empty;
 
 use super::Run;
+use super::assisted::solve_to_the_end;
 use crate::{Algorithm, FiniteAnswer, FiniteStatus, FiniteTask, Guarantee};
 
 /// The share of the tolerance to which a relaxation is solved.
-const RELAXATION_GAP: f64 = 0.1;
+const RELAXATION_GAP: f64 = 0.2;
 /// The most nodes between two iterations, so that progress stays visible.
 const MAX_EFFORT: u64 = 8192;
 
@@ -33,7 +34,8 @@ impl Run<'_> {
             stop: self.oracles.stop.clone(),
             ..FiniteTask::new(&self.store.cuts, &self.start)
         };
-        let mut answer = self.finite.solve(&task);
+        let assistant = self.local.as_deref_mut().filter(|_| !is_eager);
+        let mut answer = solve_to_the_end(self.problem, &mut *self.finite, assistant, &task);
         self.tidy(&mut answer);
         if answer.status == FiniteStatus::Unfinished || self.effort == 1 {
             self.effort = (2 * self.effort).clamp(16, MAX_EFFORT);

@@ -1,5 +1,6 @@
 //! The loop.
 
+mod assisted;
 mod ending;
 mod examine;
 mod lower;
@@ -120,7 +121,7 @@ impl<'a> Run<'a> {
         let Some(x) = relaxed.x else { return Ok(None) };
         let is_solved = relaxed.status == FiniteStatus::Solved;
 
-        let depth = if self.settings.algorithm == Algorithm::Auto { Depth::Cuts } else { Depth::Proof };
+        let depth = if self.settings.algorithm == Algorithm::LowerBound { Depth::Proof } else { Depth::Cuts };
         let examined = self.examine(&x, depth)?;
 
         if self.closing_status().is_none() && self.is_upper_search_due(relaxed.status, &examined) {

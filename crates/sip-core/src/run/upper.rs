@@ -3,6 +3,7 @@
 use tracing::field::Empty;
 
 use super::Run;
+use super::assisted::solve_to_the_end;
 use super::examine::{Depth, Examined};
 use crate::{Algorithm, Error, FiniteAnswer, FiniteStatus, FiniteTask};
 
@@ -38,7 +39,8 @@ impl UpperSearch {
     }
 
     pub(super) fn learn_price(&mut self, price: Option<f64>) {
-        self.price = price.filter(|price| (0.0..f64::INFINITY).contains(price)).unwrap_or(self.price);
+        self.price =
+            price.map(f64::abs).filter(|price| (0.0..f64::INFINITY).contains(price)).unwrap_or(self.price);
     }
 }
 
@@ -133,6 +135,9 @@ impl Run<'_> {
                 return Ok(true);
             }
             let is_unrefuted = examined.findings.iter().all(|finding| finding.holds_within(0.0));
+            if is_unrefuted {
+                self.search.restriction /= REDUCTION;
+            }
             if is_unrefuted
                 || examined.has_new_cuts && is_mitsos
                 || !examined.has_new_cuts && adjustment < 1.0
@@ -176,8 +181,9 @@ impl Run<'_> {
         };
         let mut answer = match &mut self.local {
             Some(local) if is_local => local.solve(&task),
-            _ => self.finite.solve(&task),
+            local => solve_to_the_end(self.problem, &mut *self.finite, local.as_deref_mut(), &task),
         };
+        answer.x.take_if(|_| answer.status == FiniteStatus::Unfinished);
         self.tidy(&mut answer);
         if let Some(x) = answer.x.as_ref().filter(|_| !span.is_disabled()) {
             span.record("objective", self.problem.objective(x));

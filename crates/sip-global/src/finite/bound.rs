@@ -14,6 +14,9 @@ const WORTHWHILE_SHRINKAGE: f64 = 0.5;
 /// A pool that is shorter than this is quicker to scan than to thin out.
 const SHORT_POOL: usize = 12;
 
+/// After this many rounds of cuts that did not help, a node is split instead.
+const MAX_DISAPPOINTMENTS: u32 = 2;
+
 /// A row in the working set.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Member {
@@ -49,7 +52,16 @@ impl Bounder {
     pub(super) fn bound(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Option<Assessment> {
         self.members.clear();
         node.working.iter().for_each(|&row| self.enlist(row as usize));
-        let assessment = self.tighten(rows, task, node).ok();
+        let before = node.domain[node.domain.len() - 1];
+        let mut assessment = self.tighten(rows, task, node).ok();
+        if let Some(assessment) =
+            assessment.as_mut().filter(|a| a.offer == Offer::Promising && node.assessed.is_some())
+        {
+            let has_risen = node.bound() - before.lo() > 0.05 * before.width().min(before.lo().abs());
+            node.disappointments += u32::from(!has_risen);
+            assessment.offer =
+                if node.disappointments > MAX_DISAPPOINTMENTS { Offer::None } else { Offer::Promising };
+        }
         if task.cutoff == f64::INFINITY {
             self.blamed.resize(rows.all.len(), false);
             self.members

@@ -40,11 +40,21 @@ pub(super) struct Node {
     pub(super) pool: Arc<[u32]>,
     pub(super) seen: usize,
     pub(super) depth: u32,
+    /// How often it has been bounded again for new cuts that hardly raised its bound.
+    pub(super) disappointments: u32,
     /// The latest assessment, with the number of rows and the cutoff for which it holds.
     pub(super) assessed: Option<(Assessment, usize, f64)>,
 }
 
 impl Node {
+    pub(super) fn root(domain: &[Interval]) -> Self {
+        Self {
+            domain: domain.to_vec(),
+            point: domain.iter().map(|side| side.mid()).collect(),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn bound(&self) -> f64 {
         self.domain[self.domain.len() - 1].lo()
     }
@@ -62,6 +72,7 @@ impl Node {
         (variable, own, other): (usize, Interval, Interval),
     ) {
         (self.depth, self.assessed) = (self.depth + 1, None);
+        (self.disappointments, sibling.disappointments) = (0, 0);
         sibling.domain.clone_from(&self.domain);
         sibling.point.clone_from(&self.point);
         sibling.working.clone_from(&self.working);

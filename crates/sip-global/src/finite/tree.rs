@@ -20,6 +20,8 @@ pub(super) struct Tree<'a> {
     bounders: Vec<Bounder>,
     /// The lowest cutoff so far: whatever was discarded is no better than this.
     cutoff: f64,
+    /// The latest starting point that tangents have been tried at.
+    touched: Vec<f64>,
 }
 
 /// What the threads share.
@@ -32,6 +34,8 @@ struct Frontier {
     /// The bounds of the nodes that threads are working on.
     in_hand: Vec<f64>,
     nodes: u64,
+    /// A bound on the whole box, besides those of the nodes.
+    floor: f64,
     /// What this call will return, once it is known.
     answer: Option<FiniteAnswer>,
     latest_point: Vec<f64>,
@@ -39,15 +43,14 @@ struct Frontier {
 
 impl<'a> Tree<'a> {
     pub(super) fn new(program: &'a Program, margin: f64) -> Self {
-        let domain = program.domain().to_vec();
-        let point = domain.iter().map(|side| side.mid()).collect();
-        let mut frontier = Frontier::default();
-        frontier.push(Box::new(Node { domain, point, ..Node::default() }));
+        let mut frontier = Frontier { floor: f64::NEG_INFINITY, ..Frontier::default() };
+        frontier.push(Box::new(Node::root(program.domain())), 0.0);
         Self {
             rows: Rows::new(program, margin),
             frontier: Mutex::new(frontier),
             bounders: Vec::new(),
             cutoff: f64::INFINITY,
+            touched: Vec::new(),
         }
     }
 
@@ -55,11 +58,29 @@ impl<'a> Tree<'a> {
         self.rows.margin
     }
 
+    /// Tangents at the optimum close a convex problem at the root, even if that was split long ago.
+    fn touch_at_the_start(&mut self, task: &FiniteTask) {
+        let (mut frontier, goal) = (lock(&self.frontier), task.cutoff.min(task.start_objective));
+        if let Some(bounder) = self.bounders.first_mut()
+            && frontier.open.len() > 1
+            && goal < f64::INFINITY
+            && self.touched != task.start
+        {
+            task.start.clone_into(&mut self.touched);
+            let (mut root, mut glance) = (Node::root(self.rows.program.domain()), task.clone());
+            (glance.cutoff, glance.effort) = (goal, 1);
+            root.point.iter_mut().zip(task.start).for_each(|(x, start)| *x = *start);
+            let is_open = bounder.bound(&self.rows, &glance, &mut root).is_some();
+            frontier.floor = frontier.floor.max(if is_open { root.bound() } else { goal });
+        }
+    }
+
     pub(super) fn search(&mut self, task: &FiniteTask, resources: &Resources) -> FiniteAnswer {
         if !self.rows.load(task) {
             return FiniteAnswer::new(FiniteStatus::Unfinished);
         }
         self.cutoff = self.cutoff.min(task.cutoff);
+        self.touch_at_the_start(task);
         let first = lock(&self.frontier).nodes;
         let mut last = first;
         let mut answer = loop {
@@ -76,15 +97,17 @@ impl<'a> Tree<'a> {
                 break answer;
             } else if frontier.is_closed(task) {
                 break FiniteAnswer::new(FiniteStatus::Exhausted);
+            } else if frontier.has_confirmed_start(task) {
+                break FiniteAnswer::solved(task.start.to_vec());
             } else if task.stop.is_due() || last - first >= task.effort {
                 let mut answer = FiniteAnswer::new(FiniteStatus::Unfinished);
-                answer.x = Some(frontier.latest_point.clone()).filter(|x| !x.is_empty() && !task.is_proposal);
+                answer.x = Some(frontier.latest_point.clone()).filter(|x| !x.is_empty());
                 break answer;
             }
         };
         answer.nodes = last - first;
         answer.x.iter_mut().for_each(|x| x.truncate(self.rows.program.variables().len()));
-        let bound = self.cutoff.min(-lock(&self.frontier).open.top());
+        let bound = self.cutoff.min(lock(&self.frontier).bound());
         if bound == f64::INFINITY {
             let is_blamed =
                 |row: &usize| self.bounders.iter().any(|bounder| bounder.blamed.get(*row) == Some(&true));
@@ -175,31 +198,47 @@ impl Drop for Held<'_> {
 }
 
 impl Frontier {
-    fn push(&mut self, node: Box<Node>) {
-        let bytes = node.bytes();
-        self.open.push(-node.bound(), node, bytes);
+    /// Bounds are rounded down to a multiple of `grain`. Among equals the newest node goes first, so
+    /// rounding errors cannot turn the search of a plateau into one by breadth.
+    fn push(&mut self, node: Box<Node>, grain: f64) {
+        let (bytes, bound) = (node.bytes(), node.bound());
+        let rounded = (bound / grain).floor() * grain;
+        self.open.push(-if rounded.is_finite() { rounded.min(bound) } else { bound }, node, bytes);
+    }
+
+    /// A bound on the nodes in the queue.
+    fn bound(&self) -> f64 {
+        self.floor.max(-self.open.top())
     }
 
     fn is_closed(&self, task: &FiniteTask) -> bool {
-        -self.open.top() >= task.cutoff
+        self.bound() >= task.cutoff
+    }
+
+    fn has_confirmed_start(&self, task: &FiniteTask) -> bool {
+        self.bound() >= task.start_objective - task.gap
     }
 
     fn take_lowest(&mut self, task: &FiniteTask) -> Option<Box<Node>> {
-        if self.is_closed(task) { None } else { self.open.pop().map(|(_, node)| node) }
+        if self.is_closed(task) || self.has_confirmed_start(task) {
+            None
+        } else {
+            self.open.pop().map(|(_, node)| node)
+        }
     }
 
     /// Hands back the point of a node that stays open, or splits the node.
     fn settle(&mut self, mut node: Box<Node>, mut assessment: Assessment, rows: &Rows, task: &FiniteTask) {
         self.latest_point.clone_from(&node.point);
         let lowest = self.in_hand.iter().fold(-self.open.top(), |lowest, bound| lowest.min(*bound));
-        let is_lowest = node.bound() <= lowest + task.gap;
+        let (is_lowest, grain) = (node.bound() <= lowest + task.gap, 0.25 * task.gap);
         let status = match (assessment.offer, assessment.split) {
-            (Offer::Postponed, _) => return self.push(node),
+            (Offer::Postponed, _) => return self.push(node, grain),
             (Offer::None, Some(split)) => {
                 let mut sibling = self.spare.pop().unwrap_or_default();
                 node.split_with(&mut sibling, split);
-                self.push(node);
-                return self.push(sibling);
+                self.push(node, grain);
+                return self.push(sibling, grain);
             }
             (Offer::Exact, _) | (_, None) if is_lowest => Some(FiniteStatus::Solved),
             (Offer::Exact | Offer::Promising, _) if task.is_eager => Some(FiniteStatus::Promising),
@@ -212,6 +251,6 @@ impl Frontier {
             assessment.offer = Offer::None;
         }
         node.assessed = Some((assessment, rows.all.len(), task.cutoff));
-        self.push(node);
+        self.push(node, grain);
     }
 }

@@ -144,6 +144,12 @@ impl<'a> Search<'a> {
         self.nodes += 1;
         self.set_aside = self.set_aside.max(bounded.left_out);
         self.consider(&bounded.point, bounded.value, bounder);
+        if self.nodes.is_multiple_of(512) && bounded.value > f64::NEG_INFINITY {
+            // The best point may happen to be exact, while rounding holds the bound up elsewhere.
+            let generic: Vec<f64> = bounded.point.iter().map(|y| y.next_up()).collect();
+            let here = bounder.enclose_at(self.part, &generic).width();
+            self.noise = self.noise.max(if here.is_finite() { here } else { 0.0 });
+        }
         if bounded.is_peak && bounded.value > self.threshold && self.peaks.len() < 4096 {
             self.peaks.push((bounded.value, bounded.point.clone()));
         }

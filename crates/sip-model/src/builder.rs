@@ -138,6 +138,7 @@ impl Builder {
     }
 
     /// The first mistake so far.
+    #[inline]
     pub fn error(&self) -> Option<ModelError> {
         self.error.borrow().clone()
     }

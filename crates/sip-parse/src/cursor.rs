@@ -8,7 +8,7 @@ pub(crate) struct Cursor<'a> {
     tokens: Vec<Token>,
     symbols: &'a Symbols<'a>,
     position: usize,
-    meter: Meter,
+    pub(crate) meter: Meter,
 }
 
 impl<'a> Cursor<'a> {
@@ -115,7 +115,7 @@ impl<'a> Cursor<'a> {
         let closing = if self.text(opening) == "(" { ")" } else { "]" };
         if self.eat(closing) {
             Ok(())
-        } else if self.peek().class == Class::End || !self.is_slip() && !self.is_any(&[",", ")", "]"]) {
+        } else if !self.has_spare_closing_bracket() {
             Err(Fault::at(opening.span, "this bracket is never closed").help(format!("add `{closing}`")))
         } else {
             Err(self.unexpected(&format!("`{closing}`"), "check the brackets and commas"))
@@ -156,8 +156,13 @@ impl<'a> Cursor<'a> {
             && (is_operand(next) || self.is("("))
     }
 
-    fn is_slip(&self) -> bool {
-        self.decimal_comma().is_some() || self.lacks_operator()
+    fn has_spare_closing_bracket(&self) -> bool {
+        let mut depth = 0;
+        self.tokens[self.position..].iter().any(|&token| {
+            depth += i32::from(matches!(self.text(token), "(" | "["))
+                - i32::from(matches!(self.text(token), ")" | "]"));
+            depth < 0
+        })
     }
 
     /// The error for the next token, where `wanted` should stand.
@@ -167,8 +172,13 @@ impl<'a> Cursor<'a> {
             _ if let Some(span) = self.decimal_comma() => return decimal_comma_fault(span),
             _ if self.lacks_operator() => {
                 let (before, after) = (self.text(self.previous()), self.text(token));
-                return Fault::at(token.span, "an operator is missing")
-                    .help(format!("write `{before}*{after}` to multiply"));
+                let is_plain = self.previous().class == Class::Number && token.class == Class::Name;
+                let help = if is_plain {
+                    format!("write `{before}*{after}` to multiply")
+                } else {
+                    "put `*` here to multiply".into()
+                };
+                return Fault::at(token.span, "an operator is missing").help(help);
             }
             Class::End => "the end of the file".into(),
             Class::Newline => "the end of the line".into(),

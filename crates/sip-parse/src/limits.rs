@@ -9,50 +9,81 @@ pub const MAX_BYTES: usize = 16 << 20;
 const MAX_NESTING: usize = 256;
 const MAX_OPERATIONS: u64 = 10_000_000;
 /// Names, numbers and subscripts are no operations, but reading them takes time too.
-const STEPS_PER_OPERATION: u64 = 6;
+const STEPS_PER_OPERATION: u64 = 4;
 const MAX_VARIABLES: u64 = 10_000;
 /// A constraint or an index takes as much memory as this many operations.
 pub(crate) const DECLARATION_COST: u64 = 10;
 
+/// An amount of reading.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub(crate) operations: u64,
+    pub(crate) steps: u64,
+}
+
+impl Work {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            operations: self.operations.saturating_add(other.operations),
+            steps: self.steps.saturating_add(other.steps),
+        }
+    }
+
+    /// What `count` more rounds like the one since `before` will take.
+    pub(crate) fn repeated_since(self, before: Self, count: u64) -> Self {
+        Self {
+            operations: (self.operations - before.operations).saturating_mul(count),
+            steps: (self.steps - before.steps).saturating_mul(count),
+        }
+    }
+}
+
 pub(crate) struct Meter {
     limit: u64,
-    operations: u64,
-    steps: u64,
+    done: Work,
     depth: usize,
 }
 
 impl Meter {
     pub(crate) fn new(limit: Option<u64>) -> Self {
-        Self { limit: limit.unwrap_or(u64::MAX).min(MAX_OPERATIONS), operations: 0, steps: 0, depth: 0 }
+        Self { limit: limit.unwrap_or(u64::MAX).min(MAX_OPERATIONS), done: Work::default(), depth: 0 }
     }
 
-    /// Refuses at once what would need `count` more operations than are left.
-    pub(crate) fn foresee(&self, count: u64, span: Span) -> Result<()> {
-        if self.operations.saturating_add(count) > self.limit || self.steps > STEPS_PER_OPERATION * self.limit
-        {
-            let limit =
-                if self.limit == MAX_OPERATIONS { "10 million".into() } else { self.limit.to_string() };
-            let message = format!(
-                "the model is over the limit of {limit} operations, with sums and functions expanded"
-            );
-            return Err(Fault::at(span, message).help("shorten the ranges, or nest fewer functions"));
+    pub(crate) fn done(&self) -> Work {
+        self.done
+    }
+
+    /// Refuses at once what is sure to need more than is left.
+    #[inline]
+    pub(crate) fn foresee(&self, coming: Work, span: Span) -> Result<()> {
+        let total = self.done.plus(coming);
+        if total.operations <= self.limit && total.steps <= STEPS_PER_OPERATION * self.limit {
+            Ok(())
+        } else {
+            Err(self.refusal(span))
         }
-        Ok(())
     }
 
-    pub(crate) fn operations(&self) -> u64 {
-        self.operations
+    #[cold]
+    fn refusal(&self, span: Span) -> Fault {
+        let limit = if self.limit == MAX_OPERATIONS { "10 million".into() } else { self.limit.to_string() };
+        Fault::at(
+            span,
+            format!("the model is over the limit of {limit} operations, with sums and functions expanded"),
+        )
+        .help("shorten the ranges, or nest fewer functions")
     }
 
-    pub(crate) fn spend(&mut self, count: u64, span: Span) -> Result<()> {
-        self.foresee(count, span)?;
-        self.operations += count;
-        Ok(())
+    #[inline]
+    pub(crate) fn spend(&mut self, operations: u64, span: Span) -> Result<()> {
+        self.done.operations = self.done.operations.saturating_add(operations);
+        self.foresee(Work::default(), span)
     }
 
+    #[inline]
     pub(crate) fn step(&mut self, count: usize, span: Span) -> Result<()> {
-        self.steps += count as u64;
-        self.foresee(0, span)
+        self.done.steps += count as u64;
+        self.foresee(Work::default(), span)
     }
 
     /// Copying the entries of a matrix takes memory, which counts like operations.
@@ -92,6 +123,7 @@ pub(crate) fn with_stack<T>(depth: usize, body: impl FnOnce() -> T) -> T {
 }
 
 /// Fails at `span` if the builder has just met a mistake.
+#[inline]
 pub(crate) fn check_builder(builder: &Builder, span: Span) -> Result<()> {
     builder.error().map_or(Ok(()), |error| Err(model_fault(&error, span)))
 }

@@ -1,5 +1,7 @@
 //! What each name stands for.
 
+use std::cell::Cell;
+
 use crate::lexer::Symbol;
 
 /// Global names, and local ones that belong to one frame: a statement, or one call of a function.
@@ -7,15 +9,18 @@ pub(crate) struct Scope<M> {
     /// For each symbol, its meanings with their frames, innermost last. Frame 0 is global.
     meanings: Vec<Vec<(u32, M)>>,
     pub(crate) frame: u32,
+    /// How often a local name has been read.
+    pub(crate) local_reads: Cell<u64>,
 }
 
 impl<M: Clone> Scope<M> {
     pub(crate) fn new(symbols: usize) -> Self {
-        Self { meanings: vec![Vec::new(); symbols], frame: 1 }
+        Self { meanings: vec![Vec::new(); symbols], frame: 1, local_reads: Cell::new(0) }
     }
 
     pub(crate) fn get(&self, symbol: Symbol) -> Option<&M> {
         let stack = &self.meanings[symbol as usize];
+        self.local_reads.update(|count| count + u64::from(self.is_local(symbol)));
         let visible =
             if self.is_local(symbol) { stack.last() } else { stack.first().filter(|(frame, _)| *frame == 0) };
         visible.map(|(_, meaning)| meaning)

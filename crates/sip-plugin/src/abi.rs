@@ -72,52 +72,64 @@ pub struct AnswerV1 {
 
 #[cfg(test)]
 mod tests {
-    use std::fmt::Write;
+    use std::collections::BTreeSet;
 
-    use abi_stable::type_layout::{TLData, TypeLayout};
+    use abi_stable::abi_stability::PrefixStableAbi;
+    use abi_stable::type_layout::{TLData, TLField, TypeLayout};
 
     use super::*;
 
-    /// Everything that the loader compares, for each type of this crate that `layout` leads to.
-    fn describe(layout: &'static TypeLayout, seen: &mut Vec<&'static str>, out: &mut String) {
-        let fields = match layout.data() {
-            TLData::Struct { fields } => fields,
-            TLData::Enum(data) => data.fields,
-            TLData::PrefixType(data) => data.fields,
-            _ => return,
+    fn fields(layout: &'static TypeLayout) -> Vec<TLField> {
+        match layout.data() {
+            TLData::Struct { fields } | TLData::Union { fields } => fields.to_vec(),
+            TLData::Enum(data) => data.fields.to_vec(),
+            TLData::PrefixType(data) => data.fields.to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// A type's name, with the numbers that it holds a few levels down: its name leaves them out.
+    fn spell(layout: &'static TypeLayout) -> String {
+        let (mut level, mut numbers) = (vec![layout], BTreeSet::new());
+        for _ in 0..7 {
+            let inner = |layout: &&'static TypeLayout| {
+                fields(layout).into_iter().chain(layout.phantom_fields().to_vec())
+            };
+            level = level.iter().flat_map(inner).map(|field| field.layout()).collect();
+            numbers.extend(
+                level.iter().map(|layout| layout.name()).filter(|name| ["f32", "f64", "u8"].contains(name)),
+            );
+        }
+        if numbers.is_empty() {
+            layout.name().into()
+        } else {
+            format!("{} of {}", layout.name(), Vec::from_iter(numbers).join(" and "))
+        }
+    }
+
+    fn describe(layout: &'static TypeLayout) -> String {
+        let field = |field: &TLField| match field.function_range().get(0).filter(|_| field.is_function()) {
+            Some(function) => {
+                let parameters: Vec<String> =
+                    function.param_type_layouts.iter().map(|layout| spell(layout())).collect();
+                let result = function.return_type_layout().map_or("()".into(), |layout| spell(layout()));
+                format!("  {}: fn({}) -> {result}\n", field.name(), parameters.join(", "))
+            }
+            None => format!("  {}: {}\n", field.name(), spell(field.layout())),
         };
-        if layout.package().as_str() != "sip-plugin" || seen.contains(&layout.name()) {
-            return;
-        }
-        seen.push(layout.name());
-        let major = layout.package_version().parsed().unwrap().major;
-        writeln!(
-            out,
-            "{} v{major}: {} bytes, aligned to {}",
-            layout.name(),
-            layout.size(),
-            layout.alignment()
-        )
-        .unwrap();
-        for field in fields.iter() {
-            let functions: Vec<_> =
-                field.function_range().iter().map(|function| function.to_string()).collect();
-            let kind = if functions.is_empty() { field.full_type().to_string() } else { functions.join(" ") };
-            writeln!(out, "  {}: {}", field.name(), kind.split_whitespace().collect::<Vec<_>>().join(" "))
-                .unwrap();
-        }
+        let (name, major) = (layout.name(), layout.package_version().parsed().unwrap().major);
+        let fields: String = fields(layout).iter().map(field).collect();
+        format!("{name} from {} {major}.x, {} bytes\n{fields}", layout.package(), layout.size())
     }
 
     #[test]
     #[cfg(target_pointer_width = "64")]
     fn the_layout_of_version_1_is_frozen() {
-        let mut out = format!(
-            "{SYMBOL}, abi_stable {:?}\n",
-            abi_stable::ABI_STABLE_VERSION.version.as_str().rsplit_once('.').unwrap().0
-        );
-        for layout in [ModuleV1_Prefix::LAYOUT, QueryV1::LAYOUT, AnswerV1::LAYOUT, State::LAYOUT] {
-            describe(layout, &mut Vec::new(), &mut out);
-        }
-        assert_eq!(out, include_str!("abi-v1.txt"), "compiled plugins would no longer load:\n{out}");
+        let (library, _patch) = abi_stable::ABI_STABLE_VERSION.version.as_str().rsplit_once('.').unwrap();
+        let types = [ModuleV1_Prefix::LAYOUT, QueryV1::LAYOUT, AnswerV1::LAYOUT, State::LAYOUT]
+            .map(describe)
+            .concat();
+        let layout = format!("{SYMBOL} on abi_stable {library}\n{types}");
+        assert!(layout == include_str!("abi-v1.txt"), "compiled plugins would no longer load:\n{layout}");
     }
 }

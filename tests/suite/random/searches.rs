@@ -140,3 +140,32 @@ fn semi_infinite_solves_on_nested_boxes_agree_and_survive_sampling() {
     }
     assert!(feasible > 200, "only {feasible} had a point");
 }
+
+/// The points that are blamed for infeasibility have to rule everything out on their own.
+#[test]
+fn a_conflict_is_infeasible_by_itself() {
+    let mut conflicts = 0;
+    for (seed, mut rng) in cases(400) {
+        let (sides, g) = (random_box(&mut rng, 3), [(); 2].map(|()| Formula::any(&mut rng, 3, 2)));
+        let body = |k: usize| format!("{} >= 0.3 + b*c", g[k]);
+        let head = format!("var {}\nminimize a\n", declare(&sides, 0..2));
+        let text = format!("{head}{} for all {2}\n{} for all {2}", body(0), body(1), declare(&sides, 2..3));
+        let Some(model) = try_parse(&text) else { continue };
+        let mut options = options();
+        options.settings.max_iterations = Some(8);
+        let conflict = solve(&model, &options).unwrap().conflict;
+        if conflict.is_empty() || conflict.iter().any(|point| point.undefined.is_some()) {
+            continue;
+        }
+        conflicts += 1;
+        for mut point in (0..300).map(|_| sample(&mut rng, &sides)) {
+            let is_met = |culprit: &sip_solver::IndexPoint| {
+                point[2] = culprit.y.get("c").unwrap();
+                let value = g[usize::from(culprit.constraint.as_deref() == Some("c2"))].at(&point);
+                value.is_some_and(|value| value.lo() > 0.300_001 + point[1] * point[2])
+            };
+            assert!(!conflict.iter().all(is_met), "seed {seed}: {point:?} meets {conflict:?}\n{text}");
+        }
+    }
+    assert!(conflicts > 100);
+}

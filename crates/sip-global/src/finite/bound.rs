@@ -26,8 +26,10 @@ pub(super) struct Member {
     pub(super) multiplier: f64,
     /// Its value at the node's point.
     pub(super) value: f64,
-    /// Whether it has taken part in a bound at this node.
+    /// Whether an LP at this node has rested on it.
     is_useful: bool,
+    /// Whether it has discarded some of this node's box by itself.
+    has_discarded: bool,
 }
 
 /// One thread's scratch space.
@@ -42,6 +44,7 @@ pub(super) struct Bounder {
     /// While no point is known: the rows that have helped to discard anything.
     pub(super) blamed: Vec<bool>,
     before: Vec<Interval>,
+    snapshot: Vec<Interval>,
     near: Vec<f64>,
     recruits: Vec<(usize, f64, usize)>,
     kept: Vec<u32>,
@@ -66,12 +69,16 @@ impl Bounder {
             self.blamed.resize(rows.all.len(), false);
             self.members
                 .iter()
-                .filter(|member| member.is_useful)
+                .filter(|member| member.is_useful || member.has_discarded)
                 .for_each(|member| self.blamed[member.row] = true);
         }
         let is_crowded = self.members.len() > node.domain.len();
         let stays = |m: &&Member| {
-            m.fate != Fate::Met && (m.is_useful || !is_crowded || rows.origins[m.row].is_ordinary)
+            m.fate != Fate::Met
+                && (m.is_useful
+                    || m.has_discarded && rows.all[m.row].branches.len() > 1
+                    || !is_crowded
+                    || rows.origins[m.row].is_ordinary)
         };
         node.working.clear();
         node.working.extend(self.members.iter().filter(stays).map(|member| member.row as u32));
@@ -85,6 +92,7 @@ impl Bounder {
             multiplier: 0.0,
             value: 0.0,
             is_useful: false,
+            has_discarded: false,
         });
     }
 
@@ -104,7 +112,7 @@ impl Bounder {
             self.thin_pool(rows, node);
         }
         for pass in 0..MAX_PASSES {
-            (0..self.members.len()).try_for_each(|member| self.propagate(rows, task, node, member))?;
+            (0..self.members.len()).try_for_each(|member| self.propagate(rows, node, member))?;
             self.before.clone_from(&node.domain);
             self.relax(rows, task, node, pass == 0)?;
             let assessment = self.assess(rows, task, node);
@@ -135,26 +143,22 @@ impl Bounder {
         unreachable!("the last pass returns")
     }
 
-    fn propagate(
-        &mut self,
-        rows: &Rows,
-        task: &FiniteTask,
-        node: &mut Node,
-        member: usize,
-    ) -> Result<(), Excluded> {
-        let member = &mut self.members[member];
-        if member.fate == Fate::Met {
+    fn propagate(&mut self, rows: &Rows, node: &mut Node, member: usize) -> Result<(), Excluded> {
+        let Member { row, fate, .. } = self.members[member];
+        if fate == Fate::Met {
             return Ok(());
         }
-        let size =
-            |domain: &[Interval]| domain.iter().map(|side| side.width().min(1e100).sqrt()).sum::<f64>();
-        let before = (task.cutoff == f64::INFINITY || rows.all[member.row].branches.len() > 1)
-            .then(|| size(&node.domain));
-        member.fate =
-            rows.all[member.row].propagate(&mut node.domain, &mut self.relaxation.work, &mut self.intervals);
-        member.is_useful |=
-            member.fate == Fate::Excluded || before.is_some_and(|before| size(&node.domain) < before);
-        if member.fate == Fate::Excluded { Err(Excluded) } else { round_integers(rows, &mut node.domain) }
+        self.snapshot.clone_from(&node.domain);
+        let fate = rows.all[row].propagate(&mut node.domain, &mut self.relaxation.work, &mut self.intervals);
+        self.members[member].fate = fate;
+        self.note_effect(member, &node.domain, fate == Fate::Excluded);
+        if fate == Fate::Excluded { Err(Excluded) } else { round_integers(rows, &mut node.domain) }
+    }
+
+    /// Notes whether a row has closed the node, or shrunk its box since the snapshot.
+    fn note_effect(&mut self, member: usize, domain: &[Interval], has_closed: bool) {
+        let (member, variables) = (&mut self.members[member], domain.len() - 1);
+        member.has_discarded |= has_closed || self.snapshot[..variables] != domain[..variables];
     }
 
     /// Solves the linear relaxation, adding planes and stored points that cut off its solution.
@@ -214,7 +218,7 @@ impl Bounder {
             }
             let is_last = round > 6 + 4 * node.domain.len() || round > 4 && task.stop.is_due();
             if scans_pool || !has_new_planes {
-                has_new_planes |= self.recruit(rows, task, node)?;
+                has_new_planes |= self.recruit(rows, node)?;
             }
             let has_left_the_box =
                 node.point.iter().zip(&node.domain).rev().skip(1).any(|(x, side)| !side.contains(*x));
@@ -234,14 +238,15 @@ impl Bounder {
         violation: Option<f64>,
     ) -> Result<bool, Excluded> {
         let Member { row, fate: Fate::Binding(branch), .. } = self.members[member] else { return Ok(false) };
+        domain.clone_into(&mut self.snapshot);
         let added = self.relaxation.add_plane((member, &rows.all[row], branch), domain, near, violation);
-        self.members[member].is_useful |= added.is_err();
+        self.note_effect(member, domain, added.is_err());
         added
     }
 
     /// Brings in, for each constraint, the stored points that the node's point violates most, if
     /// they beat those that are in already. Returns whether the relaxation has gained a plane.
-    fn recruit(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<bool, Excluded> {
+    fn recruit(&mut self, rows: &Rows, node: &mut Node) -> Result<bool, Excluded> {
         self.recruits.clear();
         for row in node.pool.iter().map(|&row| row as usize).chain(node.seen..rows.all.len()) {
             let value = rows.all[row].value(&node.point, &mut self.relaxation.work);
@@ -260,7 +265,7 @@ impl Bounder {
             let member = self.members.len();
             self.enlist(row);
             self.members[member].value = value;
-            self.propagate(rows, task, node, member)?;
+            self.propagate(rows, node, member)?;
             has_gained |= self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
             Ok(())
         });
@@ -272,9 +277,8 @@ impl Bounder {
     fn thin_pool(&mut self, rows: &Rows, node: &mut Node) {
         let candidates = node.pool.iter().copied().chain(node.seen as u32..rows.all.len() as u32);
         let work = &mut self.relaxation.work;
-        let may_bind =
+        let mut may_bind =
             |row: usize| !rows.origins[row].is_ordinary && !rows.all[row].is_met(&node.domain, work);
-        let mut may_bind = may_bind;
         self.kept.clear();
         self.kept.extend(candidates.filter(|&row| may_bind(row as usize)));
         (node.pool, node.seen) = (self.kept[..].into(), rows.all.len());

@@ -103,12 +103,15 @@ impl Tape {
                 Op::Mul(..) | Op::Pow(..) => (false, false),
                 Op::Apply(function, a) => {
                     let range = work.ranges[a as usize];
+                    let is_rising = matches!(function, Function::Sqrt | Function::Log);
+                    let slopes = if is_rising {
+                        Interval::NON_NEGATIVE
+                    } else {
+                        function.slopes(range, work.ranges[slot])
+                    };
                     let bend =
                         function.curvature(range.intersect(function.domain())).unwrap_or(Interval::ENTIRE);
-                    both(
-                        (bend.lo() >= 0.0, bend.hi() <= 0.0),
-                        scaled(shape(a), function.slopes(range, work.ranges[slot])),
-                    )
+                    both((bend.lo() >= 0.0, bend.hi() <= 0.0), scaled(shape(a), slopes))
                 }
             });
         }

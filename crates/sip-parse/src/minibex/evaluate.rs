@@ -12,7 +12,7 @@ use crate::builtin;
 use crate::cursor::decimal_comma_fault;
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols, Token};
-use crate::limits::{Meter, check_builder, with_stack};
+use crate::limits::{Meter, Work, check_builder, with_stack};
 use crate::scope::Scope;
 
 /// Ibex has these, but they are not continuous, or not worth a proof of their own here.
@@ -65,8 +65,8 @@ impl<'a> Evaluator<'a> {
 
     /// Runs one level of the recursion.
     pub(super) fn deeper<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        // A value is a matrix on the heap, which costs about two steps of a scalar language.
-        self.meter.step(2, span)?;
+        // A value is a matrix on the heap, which costs several steps of a scalar language.
+        self.meter.step(4, span)?;
         self.depth += 1;
         let value = with_stack(2 * self.depth, || body(self))?;
         self.depth -= 1;
@@ -161,6 +161,10 @@ impl<'a> Evaluator<'a> {
             None if name == "oo" => {
                 Err(Fault::at(span, "`oo` can only be the end of an interval").help("write a number"))
             }
+            None if self.scope.get(symbol).is_some() => {
+                Err(Fault::at(span, format!("a function cannot see the variable `{name}`"))
+                    .help("pass it as an argument"))
+            }
             None => Err(self.unknown(name, span)),
         }
     }
@@ -170,12 +174,8 @@ impl<'a> Evaluator<'a> {
         let known = declared
             .map(|symbol| self.symbols.get(symbol))
             .chain(builtin::names().filter(|name| !name.starts_with("log")));
-        let help = if self.within.is_some() {
-            "a function sees its arguments, constants and earlier functions"
-        } else {
-            "declare it first"
-        };
-        Fault::at(span, format!("unknown name `{name}`")).suggest(name, known, help)
+
+        Fault::at(span, format!("unknown name `{name}`")).suggest(name, known, "declare it first")
     }
 
     fn combine(&mut self, mark: u8, a: &Value<'a>, b: &Value<'a>, span: Span) -> Result<Value<'a>> {
@@ -247,7 +247,10 @@ impl<'a> Evaluator<'a> {
         self.check_unused(counter.name)?;
         let (first, last) = (self.integer(&counter.range[0])?, self.integer(&counter.range[1])?);
         let span = counter.range[0].span.to(counter.range[1].span);
-        self.meter.foresee(if last < first { 0 } else { last.abs_diff(first) }, span)?;
+        self.meter.foresee(
+            Work { operations: if last < first { 0 } else { last.abs_diff(first) }, steps: 0 },
+            span,
+        )?;
         (first..=last).try_for_each(|value| {
             self.scope.push(
                 counter.name.symbol,

@@ -5,6 +5,7 @@ use super::ast::{Constraint, Counter, Declaration, File, Function, Kind, Node, S
 use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
 use crate::lexer::Class;
+use crate::limits::DECLARATION_COST;
 
 const KEYWORDS: &[&str] = &[
     "constants",
@@ -121,6 +122,7 @@ fn constraints(cursor: &mut Cursor) -> Result<Vec<Constraint>> {
         if cursor.is("") {
             return Err(cursor.unexpected("`end`", "close `constraints` and each `for` with `end`"));
         }
+        cursor.meter.spend(DECLARATION_COST, cursor.peek().span)?;
         if cursor.eat("for") {
             let counter = counter(cursor)?;
             cursor.expect(";", "write `for i=1:n; ... end`")?;
@@ -142,7 +144,7 @@ fn constraints(cursor: &mut Cursor) -> Result<Vec<Constraint>> {
 const COMPARISONS: [&str; 6] = ["=", "<=", ">=", "<", ">", "in"];
 
 fn constraint(cursor: &mut Cursor) -> Result<Constraint> {
-    if is_bracketed_constraint(cursor) {
+    if is_bracketed_constraint(cursor)? {
         return cursor.bracketed(constraint);
     }
     if cursor.is_ahead(1, "(") && cursor.eat("integer") {
@@ -157,18 +159,19 @@ fn constraint(cursor: &mut Cursor) -> Result<Constraint> {
 
 /// Whether the bracket under the cursor is closed only by the end of the constraint, with no
 /// comparison outside it.
-fn is_bracketed_constraint(cursor: &Cursor) -> bool {
-    let mut depth = 0;
-    for ahead in (0..).take_while(|_| cursor.is("(")) {
+fn is_bracketed_constraint(cursor: &mut Cursor) -> Result<bool> {
+    let (mut depth, is_open) = (0, cursor.is("("));
+    for ahead in (0..).take_while(|_| is_open) {
+        cursor.meter.step(1, cursor.peek().span)?;
         match cursor.text(cursor.ahead(ahead)) {
             "(" if depth <= 256 => depth += 1,
             ")" if depth > 1 => depth -= 1,
-            ")" => return [";", ")", "end"].iter().any(|next| cursor.is_ahead(ahead + 1, next)),
+            ")" => return Ok([";", ")", "end"].iter().any(|next| cursor.is_ahead(ahead + 1, next))),
             "" | "(" => break,
             _ => {}
         }
     }
-    false
+    Ok(false)
 }
 
 fn counter(cursor: &mut Cursor) -> Result<Counter> {

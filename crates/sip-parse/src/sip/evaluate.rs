@@ -10,7 +10,7 @@ use crate::builtin::{self, Unary};
 use crate::cursor::decimal_comma_fault;
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols};
-use crate::limits::{Meter, check_builder, with_stack};
+use crate::limits::{Meter, Work, check_builder, with_stack};
 use crate::scope::Scope;
 
 #[derive(Clone)]
@@ -18,17 +18,18 @@ pub(super) enum Meaning<'a> {
     Scalar(Expr<'a>),
     /// The first subscript, and the entries.
     Array(i64, Rc<[Expr<'a>]>),
-    Function(&'a Definition),
+    /// With the least work that a call takes.
+    Function(&'a Definition, Work),
 }
 
 #[derive(Clone, Copy)]
-enum Builtin {
+pub(super) enum Builtin {
     Unary(Unary),
     /// How to combine two terms, and the value of none.
     Fold(for<'b> fn(Expr<'b>, Expr<'b>) -> Expr<'b>, Option<i32>),
 }
 
-fn builtin(name: &str) -> Option<Builtin> {
+pub(super) fn builtin(name: &str) -> Option<Builtin> {
     let folds = [
         ("sum", Builtin::Fold(|a, b| a + b, Some(0))),
         ("prod", Builtin::Fold(|a, b| a * b, Some(1))),
@@ -52,7 +53,9 @@ pub(super) struct Evaluator<'a> {
     pub(super) defining: Option<Symbol>,
     /// The value of each number, once it has been read.
     numbers: Vec<Option<Expr<'a>>>,
-    depth: usize,
+    /// How many ranges have depended on a counter or an argument.
+    varying_ranges: u64,
+    pub(super) depth: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -67,6 +70,7 @@ impl<'a> Evaluator<'a> {
             builtins_in_use: FxHashSet::default(),
             defining: None,
             numbers,
+            varying_ranges: 0,
             depth: 0,
         }
     }
@@ -141,15 +145,17 @@ impl<'a> Evaluator<'a> {
     pub(super) fn integer(&mut self, node: &Node, what: &str) -> Result<i64> {
         let fault = || {
             Fault::at(node.span, format!("{what} must be a constant integer"))
-                .help("use numbers, parameters and counters, up to the limit of 10^18")
+                .help("use numbers, parameters and counters, with a whole value within the limit of 10^18")
         };
         self.evaluate(node)?.as_integer().ok_or_else(fault)
     }
 
     /// The first integer of a range, and how many it has.
     pub(super) fn range(&mut self, ends: &[Node; 2]) -> Result<(i64, u64)> {
+        let reads = self.scope.local_reads.get();
         let (first, last) =
             (self.integer(&ends[0], "the end of a range")?, self.integer(&ends[1], "the end of a range")?);
+        self.varying_ranges += u64::from(self.scope.local_reads.get() > reads);
         Ok((first, if last < first { 0 } else { last.abs_diff(first).saturating_add(1) }))
     }
 
@@ -164,12 +170,17 @@ impl<'a> Evaluator<'a> {
         let (span, (first, count)) = (range[0].span.to(range[1].span), self.range(range)?);
         self.meter.spend(count, span)?;
         self.depth += 1;
+        let (before, varying_ranges) = (self.meter.done(), self.varying_ranges);
         for value in (0..count as i64).map(|offset| first + offset) {
             self.scope.push(counter.symbol, Meaning::Scalar(self.builder.whole(value)));
             counters.push(value);
             with_stack(self.depth, || self.repeat(inner, counters, body))?;
             counters.pop();
             self.scope.pop(counter.symbol);
+            if value == first && self.varying_ranges == varying_ranges {
+                // Only ranges steer the expansion, so every other round costs what this one did.
+                self.meter.foresee(self.meter.done().repeated_since(before, count - 1), span)?;
+            }
         }
         self.depth -= 1;
         Ok(())
@@ -185,10 +196,13 @@ impl<'a> Evaluator<'a> {
             _ => Fault::at(span, format!("`{name}` takes {wanted}, not {}", call.arguments.len()))
                 .help("check the commas"),
         };
-        match (self.scope.get(call.name.symbol), builtin(name), &call.arguments[..], &call.loops[..]) {
-            (Some(&Meaning::Function(definition)), _, arguments, loops) => {
+        let meaning = self.scope.get(call.name.symbol);
+        let built_in = if let Some(Meaning::Function(..)) = meaning { None } else { builtin(name) };
+        match (meaning, built_in, &call.arguments[..], &call.loops[..]) {
+            (Some(&Meaning::Function(definition, least)), _, arguments, loops) => {
                 match definition.parameters.len() {
                     count if count == arguments.len() && loops.is_empty() => {
+                        self.meter.foresee(least, span)?;
                         self.apply(definition, arguments, span)
                     }
                     count => {
@@ -241,49 +255,7 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    /// Checks that a function's body uses only what is declared by now, which also rules out recursion.
-    pub(super) fn check_names(&mut self, node: &Node) -> Result<()> {
-        let known =
-            |this: &mut Self, symbol: Symbol, is_builtin: bool, span: Span| match this.scope.get(symbol) {
-                None if !is_builtin => Err(this.unknown(symbol, span)),
-                meaning => {
-                    this.builtins_in_use.extend(meaning.is_none().then_some(symbol));
-                    Ok(())
-                }
-            };
-        self.depth += 1;
-        with_stack(self.depth, || match &node.kind {
-            Kind::Number(_) => Ok(()),
-            Kind::Name(symbol) => {
-                known(self, *symbol, self.symbols.get(*symbol).eq_ignore_ascii_case("pi"), node.span)
-            }
-            Kind::Entry(symbol, subscript) => {
-                known(self, *symbol, false, node.span).and(self.check_names(subscript))
-            }
-            Kind::Negate(operand) => self.check_names(operand),
-            Kind::Power(pair) => pair.iter().try_for_each(|operand| self.check_names(operand)),
-            Kind::Chain(links) => links.iter().try_for_each(|(_, operand)| self.check_names(operand)),
-            Kind::Call(call) => {
-                known(
-                    self,
-                    call.name.symbol,
-                    builtin(self.symbols.get(call.name.symbol)).is_some(),
-                    call.name.span,
-                )?;
-                for Loop { counter, range } in &call.loops {
-                    range.iter().try_for_each(|end| self.check_names(end))?;
-                    self.scope.push(counter.symbol, Meaning::Scalar(self.builder.constant(0)));
-                }
-                call.arguments.iter().try_for_each(|argument| self.check_names(argument))?;
-                call.loops.iter().for_each(|counting| self.scope.pop(counting.counter.symbol));
-                Ok(())
-            }
-        })?;
-        self.depth -= 1;
-        Ok(())
-    }
-
-    fn unknown(&self, symbol: Symbol, span: Span) -> Fault {
+    pub(super) fn unknown(&self, symbol: Symbol, span: Span) -> Fault {
         let name = self.symbols.get(symbol);
         if self.defining == Some(symbol) {
             return Fault::at(span, "a function cannot call itself").help("use `sum` or `prod` to repeat");

@@ -134,10 +134,10 @@ impl<'a> Evaluator<'a> {
             self.scope.push(parameter.symbol, Meaning::Scalar(self.builder.constant(0)));
         }
         self.defining = Some(definition.name.symbol);
-        self.check_names(&definition.body)?;
+        let least = self.survey(&definition.body)?;
         self.defining = None;
         definition.parameters.iter().for_each(|parameter| self.scope.pop(parameter.symbol));
-        self.declare_global(definition.name, Meaning::Function(definition))
+        self.declare_global(definition.name, Meaning::Function(definition, least))
     }
 
     /// Declares a group's entries, adds them to `count`, and hands each name's meaning to `keep`.
@@ -209,7 +209,7 @@ impl<'a> Evaluator<'a> {
                 match &meaning {
                     Meaning::Scalar(index) => indices.push(*index),
                     Meaning::Array(_, entries) => indices.extend_from_slice(entries),
-                    Meaning::Function(_) => {}
+                    Meaning::Function(..) => {}
                 }
                 this.scope.push(name.symbol, meaning);
             })?;
@@ -248,13 +248,13 @@ impl<'a> Evaluator<'a> {
 
     fn constrain(&mut self, name: &str, constraint: &Constraint) -> Result<()> {
         self.repeat(&constraint.loops, &mut Vec::new(), &mut |this, counters| {
-            let spent = this.meter.operations();
+            let spent = this.meter.done().operations;
             let (relations, set) =
                 this.quantified(&constraint.quantifier, |this| this.relations(&constraint.comparison))?;
             let counters: Vec<String> = counters.iter().map(i64::to_string).collect();
             let subscript =
                 if counters.is_empty() { String::new() } else { format!("[{}]", counters.join(",")) };
-            let (links, cost) = (relations.len(), this.meter.operations() - spent);
+            let (links, cost) = (relations.len(), this.meter.done().operations - spent);
             for (link, (relation, span)) in relations.into_iter().enumerate() {
                 let name = if links > 1 {
                     format!("{name}{subscript}.{}", link + 1)

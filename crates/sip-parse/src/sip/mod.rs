@@ -6,6 +6,7 @@ mod expression;
 mod lines;
 mod lower;
 mod statement;
+mod survey;
 
 use sip_model::Builder;
 

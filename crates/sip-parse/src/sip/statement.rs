@@ -5,6 +5,7 @@ use super::expression::{KEYWORDS, expression, is_at_for_all, list, loops, range}
 use crate::cursor::{Cursor, decimal_comma_fault};
 use crate::error::{Fault, Result};
 use crate::lexer::{Class, Token};
+use crate::limits::DECLARATION_COST;
 
 const STARTERS: [&str; 5] = ["var", "param", "def", "minimize", "maximize"];
 
@@ -14,6 +15,7 @@ pub(super) fn statements(cursor: &mut Cursor) -> Result<Vec<Statement>> {
         if cursor.eat("\n") || cursor.eat(";") || subject_to(cursor) {
             continue;
         }
+        cursor.meter.spend(DECLARATION_COST, cursor.peek().span)?;
         statements.push(statement(cursor)?);
         if !cursor.is_any(&["\n", ";", ""]) {
             let help = match () {

@@ -87,7 +87,7 @@ fn links_lead_somewhere_and_every_flag_is_documented() {
     }
     let page = std::fs::read_to_string(root().join("docs/command.md")).unwrap();
     let help = ["solve", "check"].map(|command| Ran::of(sip().args([command, "-h"]), "").stdout).concat();
-    for flag in help.split([' ', ',', '\n']).filter(|word| word.starts_with("--")) {
+    for flag in help.split([' ', ',', '.', '\n']).filter(|word| word.starts_with("--")) {
         assert!(page.contains(flag), "{flag}");
     }
 }

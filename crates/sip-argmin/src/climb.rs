@@ -55,23 +55,9 @@ pub(crate) fn along_axis(
     value
 }
 
-/// The point of the box nearest to `y`, drawn towards `anchor` until it meets the conditions.
-fn project(level: &mut LowerLevel, indices: &[Variable], y: &[f64], anchor: &[f64]) -> Vec<f64> {
-    let mut outside: Vec<f64> = indices.iter().zip(y).map(|(index, y)| index.nearest(*y)).collect();
-    if level.admits(&outside) {
-        return outside;
-    }
-    let mut inside = anchor.to_vec();
-    for _ in 0..24 {
-        let middle: Vec<f64> = inside.iter().zip(&outside).map(|(a, b)| 0.5 * a + 0.5 * b).collect();
-        if level.admits(&middle) { inside = middle } else { outside = middle }
-    }
-    inside
-}
-
-/// Nelder and Mead's (1965) simplex, which sees each point's projection onto the index set.
+/// Nelder and Mead's (1965) simplex, with points outside the box projected onto it.
 pub(crate) fn without_derivatives(level: &mut LowerLevel, indices: &[Variable], y: &mut [f64], stop: &Stop) {
-    let anchor = y.to_vec();
+    let project = |y: &[f64]| indices.iter().zip(y).map(|(index, y)| index.nearest(*y)).collect::<Vec<_>>();
     let vertex = |axis: usize| {
         let mut vertex = y.to_vec();
         if let Some(index) = indices.get(axis) {
@@ -81,15 +67,15 @@ pub(crate) fn without_derivatives(level: &mut LowerLevel, indices: &[Variable], 
         vertex
     };
     let simplex = NelderMead::new((0..=y.len()).map(vertex).collect());
-    let cost = depth(|y: &Vec<f64>| {
-        let projected = project(level, indices, y, &anchor);
-        if stop.is_due() { f64::NEG_INFINITY } else { height(level, &projected) }
-    });
+    let cost =
+        depth(|y: &Vec<f64>| if stop.is_due() { f64::NEG_INFINITY } else { height(level, &project(y)) });
     let iterations = 80 * indices.len() as u64;
     let result =
         Executor::new(cost, simplex).configure(|state| state.max_iters(iterations)).ctrlc(false).run();
     if let Some(best) = result.ok().and_then(|result| result.state.best_param) {
-        y.copy_from_slice(&project(level, indices, &best, &anchor));
+        // The simplex ends right on a condition's edge, where no enclosure could show it to be inside.
+        let retreat = if level.conditions.is_empty() { 0.0 } else { 1e-9 };
+        y.iter_mut().zip(project(&best)).for_each(|(y, best)| *y = best + retreat * (*y - best));
     }
 }
 

@@ -18,6 +18,7 @@
 //! ```
 
 mod climb;
+mod curvature;
 mod finite;
 mod oracle;
 mod qp;

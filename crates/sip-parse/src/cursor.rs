@@ -4,6 +4,9 @@ use crate::error::{Fault, Result, Span};
 use crate::lexer::{Class, Symbols, Token};
 use crate::limits::{Meter, with_stack};
 
+/// Operands from left to right, each with the mark before it. A long sum is flat, not deep.
+pub(crate) type Links<T> = Box<[(u8, T)]>;
+
 pub(crate) struct Cursor<'a> {
     tokens: Vec<Token>,
     symbols: &'a Symbols<'a>,
@@ -97,7 +100,7 @@ impl<'a> Cursor<'a> {
         &mut self,
         marks: &[&str],
         operand: fn(&mut Self) -> Result<T>,
-        join: fn(Box<[(u8, T)]>, Span) -> T,
+        join: fn(Links<T>, Span) -> T,
     ) -> Result<T> {
         let (start, first) = (self.peek().span, operand(self)?);
         if !self.is_any(marks) {

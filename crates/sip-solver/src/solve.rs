@@ -170,21 +170,18 @@ impl Job<'_> {
         let mut summary = self.summarize(&Program::new(self.model, Form::Literal, self.options.eq_tol), x)?;
         for (report, phi) in summary.constraints.iter_mut().zip(of_phi.constraints) {
             // Within the set every other branch of φ is above zero, so φ ≤ 0 there is g ≤ 0.
-            report.bound = report.bound.min(
-                if phi.bound <= 0.0 && solution.guarantee == sip_core::Guarantee::Certified {
-                    0.0
-                } else {
-                    f64::INFINITY
-                },
-            );
+            if phi.bound <= 0.0 {
+                report.bound = report.bound.min(0.0);
+            }
         }
+        // The loop has measured the violation of φ, which may be far less than that of g.
         let feas_tol = self.options.settings.feas_tol;
-        let slack =
+        let floor =
             if self.model.sense() == Sense::Minimize { solution.lower_bound } else { -solution.upper_bound };
         let allowed =
-            self.options.settings.abs_tol.max(self.options.settings.rel_tol * slack.abs()) + feas_tol;
+            self.options.settings.abs_tol.max(self.options.settings.rel_tol * floor.abs()) + feas_tol;
         let is_within = summary.constraints.iter().all(|c| c.bound <= feas_tol)
-            && summary.objective.value <= slack + 2.0 * allowed;
+            && summary.objective.value <= floor + 2.0 * allowed;
         if solution.status == Status::NearlyFeasible && !is_within {
             solution.status = Status::Stalled;
         }

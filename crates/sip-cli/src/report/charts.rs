@@ -192,7 +192,7 @@ pub(super) fn bounds(history: &[Iteration]) -> Option<String> {
     let values = padded(extent(values.map(|(_, value)| *value)), 0.1);
     Some(svg((860, 280), |area| {
         let mut chart =
-            axes(area, ("iteration", 0.0..(history.len() as f64 + 1.0).max(6.0)), ("bound", values.clone()))?;
+            axes(area, ("iteration", 0.0..(1.3 * history.len() as f64).max(6.0)), ("bound", values.clone()))?;
         for (points, colour, name, radius) in
             [(&upper, AMBER, "upper bound", 5), (&lower, INK, "lower bound", 3)]
         {
@@ -208,7 +208,7 @@ pub(super) fn bounds(history: &[Iteration]) -> Option<String> {
         }
         chart
             .configure_series_labels()
-            .position(SeriesLabelPosition::LowerRight)
+            .position(SeriesLabelPosition::MiddleRight)
             .label_font(FONT)
             .background_style(WHITE)
             .draw()?;

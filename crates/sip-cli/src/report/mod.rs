@@ -16,6 +16,14 @@ fn escape(text: &str) -> String {
     entities.iter().fold(text.to_owned(), |text, (character, entity)| text.replace(*character, entity))
 }
 
+/// Escapes a message, and sets what it has in backticks as code.
+fn with_code(message: &str) -> String {
+    let set = |(k, part): (usize, &str)| {
+        if k % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part) }
+    };
+    message.split('`').enumerate().map(set).collect()
+}
+
 fn table<const N: usize>(headings: [&str; N], rows: impl ExactSizeIterator<Item = [String; N]>) -> String {
     let row = |tag: &str, cells: &[String]| {
         format!(
@@ -91,7 +99,7 @@ fn headline(solution: &Solution) -> String {
         let gap = gap.map(|gap| format!(", a gap of {gap}")).unwrap_or_default();
         html += &format!("<p>The {name} lies in <b>{}</b>{gap}.</p>\n", enclosure(solution));
     }
-    html.extend(solution.warnings.iter().map(|warning| format!("<p>Note: {}.</p>\n", escape(warning))));
+    html.extend(solution.warnings.iter().map(|warning| format!("<p>Note: {}.</p>\n", with_code(warning))));
     let (iterations, points) = (solution.history.len(), solution.points.len());
     let effort = format!(
         "Iterations: {iterations}. Stored points: {points}. Nodes: {}. Seconds: {}.",

@@ -51,8 +51,13 @@ pub(crate) fn cells(report: &ConstraintReport) -> [String; 5] {
         value,
         up(report.bound, 5),
         margin,
-        report.worst_case.as_ref().map(Point::to_string).unwrap_or_default(),
+        report.worst_case.as_ref().map(place).unwrap_or_default(),
     ]
+}
+
+/// A worst case is found, not proven, and is rarely known to more digits than these.
+fn place(y: &Point) -> String {
+    y.iter().map(|(name, value)| format!("{name} = {}", nearest(value, 7))).collect::<Vec<_>>().join(", ")
 }
 
 pub(crate) const HEADINGS: [&str; 5] =
@@ -107,7 +112,7 @@ fn objective(value: f64, worst_case: Option<&Point>) -> String {
     format!(
         "objective at x: {}{}",
         nearest(value, 12),
-        worst_case.map(|y| format!(", worst at {y}")).unwrap_or_default()
+        worst_case.map(|y| format!(", worst at {}", place(y))).unwrap_or_default()
     )
 }
 

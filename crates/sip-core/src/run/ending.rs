@@ -167,7 +167,7 @@ impl Run<'_> {
         const LOOSEN: &str = "--feas-tol accepts a point with a small proven violation";
         let unproven = || (0..findings.len()).filter(|&c| !findings[c].holds_within(0.0));
         let worst = unproven().max_by(|&a, &b| findings[a].value().total_cmp(&findings[b].value()));
-        if self.lower_guarantee == Guarantee::Heuristic || self.history.is_empty() {
+        if self.lower_guarantee == Guarantee::Heuristic {
             "the local search found no feasible point".into()
         } else if self.lower_bound < -1e15 {
             "the objective seems to have no lower bound: it may have a pole, or an empty index set".into()

@@ -22,6 +22,16 @@ const BACKUP_EFFORT: u64 = 500;
 /// A proof that fails after this many nodes is tried again only a few times.
 const COSTLY_PROOF: u64 = 1000;
 
+/// How often one search may change its margin.
+const PATIENCE: i32 = 13;
+
+#[derive(PartialEq)]
+enum Exchange {
+    Improved,
+    StillCutting,
+    Failed,
+}
+
 /// What carries over from one search to the next.
 pub(super) struct UpperSearch {
     /// Mitsos's ε, which starts large under `restriction` and only falls.
@@ -69,15 +79,16 @@ impl Run<'_> {
 
     pub(super) fn search_upper_bound(&mut self, x: &[f64], status: FiniteStatus) -> Result<(), Error> {
         if self.settings.algorithm == Algorithm::Restriction {
-            return self.exchange(x, false).map(drop);
+            return self.restriction_step(x);
         }
         // The first relaxation tends to end in a corner, so the middle of the box gets a try too.
         let is_first = self.oracles.iteration == 1 && self.local.is_some();
-        let mut has_improved = is_first && self.exchange(&self.start.clone(), true)?;
-        has_improved = has_improved || self.exchange(x, true)?;
-        if !has_improved && status == FiniteStatus::Solved && self.idle > 0 {
-            has_improved = self.exchange(x, false)?;
-        }
+        let (middle, is_stuck) = (self.start.clone(), status == FiniteStatus::Solved && self.idle > 0);
+        let mut improves = |from: &[f64], is_local: bool| {
+            self.exchange(from, is_local, EXCHANGE_ROUNDS).map(|ending| ending == Exchange::Improved)
+        };
+        let has_improved =
+            is_first && improves(&middle, true)? || improves(x, true)? || is_stuck && improves(x, false)?;
         if has_improved && self.local.is_some() && self.closing_status().is_none() {
             // A relaxation that touches at the unrestricted optimum closes a convex problem at once.
             let start = self.start.clone();
@@ -89,70 +100,68 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Proposes and examines in turn. Returns whether that gave a better incumbent.
-    fn exchange(&mut self, from: &[f64], is_local: bool) -> Result<bool, Error> {
-        let is_mitsos = self.settings.algorithm == Algorithm::Restriction;
-        let mut from = from.to_vec();
-        let mut adjustment = 1.0_f64;
-        let mut adjustments = 0;
-        for _ in 0..EXCHANGE_ROUNDS {
-            if self.oracles.stop.is_due() || self.oracles.is_out_of_memory || adjustments > 12 {
-                break;
-            }
-            let margin =
-                adjustment * if adjustment > 1.0 { self.margin().max(MIN_MARGIN) } else { self.margin() };
+    /// One step of Mitsos's method: a global proposal, and then either a cut or a smaller margin.
+    fn restriction_step(&mut self, x: &[f64]) -> Result<(), Error> {
+        if self.exchange(x, false, 1)? != Exchange::StillCutting {
+            self.search.restriction /= REDUCTION;
+        }
+        Ok(())
+    }
+
+    /// Proposes and examines in turn, until `max_cuts` proposals have been cut off.
+    fn exchange(&mut self, from: &[f64], is_local: bool, max_cuts: usize) -> Result<Exchange, Error> {
+        let (mut from, mut cuts) = (from.to_vec(), 0);
+        // The margin is `factor` times the usual one, and each change to that uses up some patience.
+        let (mut factor, mut patience) = (1.0_f64, PATIENCE);
+        while patience > 0 && !self.oracles.stop.is_due() && !self.oracles.is_out_of_memory {
+            let margin = factor * if factor > 1.0 { self.margin().max(MIN_MARGIN) } else { self.margin() };
             let proposal = self.propose(&from, if margin < MIN_MARGIN { 0.0 } else { margin }, is_local);
             let Some(x) = proposal.x else {
-                self.search.restriction /= REDUCTION;
-                if is_mitsos
-                    || proposal.status != FiniteStatus::Exhausted
-                    || adjustment > 1.0
-                    || margin == 0.0
-                {
+                let is_too_wide = proposal.status == FiniteStatus::Exhausted && factor <= 1.0 && margin > 0.0;
+                if !is_too_wide || self.search.restriction > 0.0 {
                     break;
                 }
-                (adjustment, adjustments) = (adjustment / 64.0, adjustments + 4);
+                (factor, patience) = (factor / 64.0, patience - 4);
                 continue;
             };
-            let loss = margin * proposal.price.unwrap_or(0.0);
-            if !(self.objective_bound(&x).0 - loss < self.best_objective() - MARGIN_SHARE * self.tolerance())
-                && !(self.idle > 0 && self.objective_bound(&x).0 < self.best_objective())
-            {
-                self.search.restriction /= REDUCTION;
+            if !self.is_worth_proving(&x, margin * proposal.price.unwrap_or(0.0)) {
                 break;
             }
             self.search.learn_price(proposal.price);
             from = x;
-            if adjustment == 1.0 && !is_mitsos && margin > 1.5 * self.margin() {
-                adjustments += 1;
+            if factor == 1.0 && margin > 1.5 * self.margin() {
+                // The margin has turned out dearer than the tolerance allows.
+                patience -= 1;
                 continue;
             }
             let nodes_before = self.oracles.nodes;
             let examined = self.examine(&from, Depth::Proof)?;
             if examined.is_accepted {
-                self.search.restriction /= REDUCTION;
                 self.start = from;
-                return Ok(true);
-            }
-            let is_unrefuted = examined.findings.iter().all(|finding| finding.holds_within(0.0));
-            if is_unrefuted {
-                self.search.restriction /= REDUCTION;
-            }
-            if is_unrefuted
-                || examined.has_new_cuts && is_mitsos
-                || !examined.has_new_cuts && adjustment < 1.0
-            {
+                return Ok(Exchange::Improved);
+            } else if examined.has_new_cuts {
+                cuts += 1;
+                if cuts == max_cuts {
+                    return Ok(Exchange::StillCutting);
+                }
+            } else if factor < 1.0 || examined.findings.iter().all(|finding| finding.holds_within(0.0)) {
                 break;
-            }
-            if !examined.has_new_cuts {
+            } else {
                 // Rounding or the solver's own tolerance has eaten the margin.
                 let was_costly = self.oracles.nodes - nodes_before > COSTLY_PROOF;
-                adjustments += if was_costly { 7 } else { 1 };
                 self.idle += u32::from(was_costly);
-                adjustment *= if adjustments <= 2 { 1.7 } else { REDUCTION };
+                factor *= if factor < 2.0 { 1.7 } else { REDUCTION };
+                patience -= if was_costly { 7 } else { 1 };
             }
         }
-        Ok(false)
+        Ok(Exchange::Failed)
+    }
+
+    /// Whether `x` would beat the incumbent by a fair share of the tolerance, but for the `loss` to
+    /// its margin. Once the loop stands still, any gain will do.
+    fn is_worth_proving(&self, x: &[f64], loss: f64) -> bool {
+        let (objective, best) = (self.objective_bound(x).0, self.best_objective());
+        objective - loss < best - MARGIN_SHARE * self.tolerance() || self.idle > 0 && objective < best
     }
 
     fn propose(&mut self, start: &[f64], margin: f64, is_local: bool) -> FiniteAnswer {

@@ -46,8 +46,8 @@ pub(super) struct Bounder {
     before: Vec<Interval>,
     snapshot: Vec<Interval>,
     near: Vec<f64>,
-    recruits: Vec<(usize, f64, usize)>,
-    kept: Vec<u32>,
+    pub(super) recruits: Vec<(usize, f64, usize)>,
+    pub(super) kept: Vec<u32>,
 }
 
 impl Bounder {
@@ -57,35 +57,35 @@ impl Bounder {
         node.working.iter().for_each(|&row| self.enlist(row as usize));
         let before = node.domain[node.domain.len() - 1];
         let mut assessment = self.tighten(rows, task, node).ok();
-        if let Some(assessment) =
-            assessment.as_mut().filter(|a| a.offer == Offer::Promising && node.assessed.is_some())
+        if let Some(Assessment { offer: offer @ Offer::Promising, .. }) = &mut assessment
+            && node.assessed.is_some()
         {
             let has_risen = node.bound() - before.lo() > 0.05 * before.width().min(before.lo().abs());
             node.disappointments += u32::from(!has_risen);
-            assessment.offer =
-                if node.disappointments > MAX_DISAPPOINTMENTS { Offer::None } else { Offer::Promising };
+            if node.disappointments > MAX_DISAPPOINTMENTS {
+                *offer = Offer::None;
+            }
         }
         if task.cutoff == f64::INFINITY {
             self.blamed.resize(rows.all.len(), false);
-            self.members
-                .iter()
-                .filter(|member| member.is_useful || member.has_discarded)
-                .for_each(|member| self.blamed[member.row] = true);
+            self.members.iter().for_each(|m| self.blamed[m.row] |= m.is_useful || m.has_discarded);
         }
-        let is_crowded = self.members.len() > node.domain.len();
-        let stays = |m: &&Member| {
-            m.fate != Fate::Met
-                && (m.is_useful
-                    || m.has_discarded && rows.all[m.row].branches.len() > 1
-                    || !is_crowded
-                    || rows.origins[m.row].is_ordinary)
-        };
-        node.working.clear();
-        node.working.extend(self.members.iter().filter(stays).map(|member| member.row as u32));
+        self.keep_working_rows(rows, node);
         assessment
     }
 
-    fn enlist(&mut self, row: usize) {
+    /// A crowded working set loses the stored points that did not help. They stay in the pool.
+    fn keep_working_rows(&self, rows: &Rows, node: &mut Node) {
+        let is_crowded = self.members.len() > node.domain.len();
+        let has_helped = |m: &Member| m.is_useful || m.has_discarded && rows.all[m.row].branches.len() > 1;
+        let stays = |m: &&Member| {
+            m.fate != Fate::Met && (!is_crowded || has_helped(m) || rows.origins[m.row].is_ordinary)
+        };
+        node.working.clear();
+        node.working.extend(self.members.iter().filter(stays).map(|member| member.row as u32));
+    }
+
+    pub(super) fn enlist(&mut self, row: usize) {
         self.members.push(Member {
             row,
             fate: Fate::Undecided,
@@ -111,39 +111,34 @@ impl Bounder {
         if node.depth == 0 || rows.all.len() - node.seen > SHORT_POOL {
             self.thin_pool(rows, node);
         }
+        let mut assessment = Assessment::default();
         for pass in 0..MAX_PASSES {
             (0..self.members.len()).try_for_each(|member| self.propagate(rows, node, member))?;
             self.before.clone_from(&node.domain);
             self.relax(rows, task, node, pass == 0)?;
-            let assessment = self.assess(rows, task, node);
-            let is_offered = assessment.offer != Offer::None && node.assessed.is_none();
-            if is_offered {
+            assessment = self.assess(rows, task, node);
+            if assessment.offer != Offer::None && node.assessed.is_none() {
                 return Ok(assessment);
             } else if task.stop.is_due() || task.effort <= 1 {
                 return Ok(Assessment { offer: Offer::Postponed, ..assessment });
             }
-            let members = &mut self.members;
-            let credit = |member: usize| members[member].is_useful = true;
+            let credit = |member: usize| self.members[member].is_useful = true;
             self.relaxation.tighten_sides(&mut node.domain, &rows.hard_variables, &task.stop, credit)?;
             round_integers(rows, &mut node.domain)?;
             let has_shrunk =
                 |&j: &usize| node.domain[j].width() < WORTHWHILE_SHRINKAGE * self.before[j].width();
-            if !rows.hard_variables.iter().any(has_shrunk) || pass + 1 == MAX_PASSES {
-                node.point
-                    .iter_mut()
-                    .zip(&node.domain)
-                    .take(objective)
-                    .for_each(|(x, side)| *x = side.clamp(*x));
-                if node.depth % 3 == 2 && node.pool.len() + rows.all.len() - node.seen > SHORT_POOL {
-                    self.thin_pool(rows, node);
-                }
-                return Ok(Assessment { split: self.choose_split(rows, node), ..assessment });
+            if !rows.hard_variables.iter().any(has_shrunk) {
+                break;
             }
         }
-        unreachable!("the last pass returns")
+        (0..objective).for_each(|j| node.point[j] = node.domain[j].clamp(node.point[j]));
+        if node.depth % 3 == 2 && node.pool.len() + rows.all.len() - node.seen > SHORT_POOL {
+            self.thin_pool(rows, node);
+        }
+        Ok(Assessment { split: self.choose_split(rows, node), ..assessment })
     }
 
-    fn propagate(&mut self, rows: &Rows, node: &mut Node, member: usize) -> Result<(), Excluded> {
+    pub(super) fn propagate(&mut self, rows: &Rows, node: &mut Node, member: usize) -> Result<(), Excluded> {
         let Member { row, fate, .. } = self.members[member];
         if fate == Fate::Met {
             return Ok(());
@@ -169,45 +164,12 @@ impl Bounder {
         node: &mut Node,
         scans_pool: bool,
     ) -> Result<(), Excluded> {
-        self.relaxation.reset(&node.domain);
-        node.point.iter_mut().zip(&node.domain).for_each(|(x, side)| *x = side.clamp(*x));
-        let has_start = task
-            .start
-            .iter()
-            .zip(&node.domain)
-            .take(node.domain.len() - 1)
-            .all(|(x, side)| side.contains(*x));
-        self.near.clone_from(&node.point);
-        self.near.iter_mut().zip(task.start).for_each(|(near, start)| *near = *start);
-        let start = std::mem::take(&mut self.near);
-        let seeded = (0..self.members.len()).try_for_each(|member| {
-            self.add_plane(rows, &mut node.domain, member, &node.point, None)?;
-            let wants_tangent = has_start && !rows.all[self.members[member].row].is_affine;
-            if wants_tangent {
-                self.add_plane(rows, &mut node.domain, member, &start, None).map(drop)
-            } else {
-                Ok(())
-            }
-        });
-        self.near = start;
-        seeded?;
-
+        self.add_first_planes(rows, task, node)?;
         let mut value = f64::NEG_INFINITY;
-        for round in 0.. {
-            let solved = self.relaxation.minimize(&mut node.domain, &mut node.point, &task.stop);
-            self.members.iter_mut().for_each(|member| member.multiplier = 0.0);
-            for (member, multiplier) in self.relaxation.multipliers() {
-                self.members[member].multiplier += multiplier;
-                self.members[member].is_useful = true;
-            }
-            let gain = solved? - value;
-            value = node.point[node.domain.len() - 1];
-            round_integers(rows, &mut node.domain)?;
-            for member in &mut self.members {
-                member.value = rows.all[member.row].value(&node.point, &mut self.relaxation.work);
-            }
+        for round in 0..8 + 4 * node.domain.len() {
+            let previous = std::mem::replace(&mut value, self.solve_lp(rows, task, node)?);
             let gap = if task.cutoff < f64::INFINITY { task.cutoff - value } else { value.abs() };
-            let is_worth_planes = round < 1 || gain > 0.1 * gap && round < 8;
+            let is_worth_planes = round == 0 || value - previous > 0.1 * gap && round < 8;
             let mut has_new_planes = false;
             for member in (0..self.members.len()).filter(|_| is_worth_planes) {
                 let Member { row, value, .. } = self.members[member];
@@ -216,20 +178,50 @@ impl Bounder {
                         self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
                 }
             }
-            let is_last = round > 6 + 4 * node.domain.len() || round > 4 && task.stop.is_due();
             if scans_pool || !has_new_planes {
                 has_new_planes |= self.recruit(rows, node)?;
             }
-            let has_left_the_box =
-                node.point.iter().zip(&node.domain).rev().skip(1).any(|(x, side)| !side.contains(*x));
-            if !has_new_planes && !has_left_the_box || is_last {
+            if !has_new_planes && node.contains(&node.point) || round > 4 && task.stop.is_due() {
                 break;
             }
         }
         round_integers(rows, &mut node.domain)
     }
 
-    fn add_plane(
+    /// A plane for each row at the inherited point, and at the task's start if that is in the box.
+    fn add_first_planes(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<(), Excluded> {
+        self.relaxation.reset(&node.domain);
+        node.point.iter_mut().zip(&node.domain).for_each(|(x, side)| *x = side.clamp(*x));
+        let (has_start, mut start) = (node.contains(task.start), std::mem::take(&mut self.near));
+        start.clone_from(&node.point);
+        start[..task.start.len()].copy_from_slice(task.start);
+        let added = (0..self.members.len()).try_for_each(|member| {
+            self.add_plane(rows, &mut node.domain, member, &node.point, None)?;
+            if has_start && !rows.all[self.members[member].row].is_affine {
+                self.add_plane(rows, &mut node.domain, member, &start, None)?;
+            }
+            Ok(())
+        });
+        self.near = start;
+        added
+    }
+
+    /// Returns the LP's value, and notes each row's multiplier and its true value at the solution.
+    fn solve_lp(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<f64, Excluded> {
+        let solved = self.relaxation.minimize(&mut node.domain, &mut node.point, &task.stop);
+        self.members.iter_mut().for_each(|member| member.multiplier = 0.0);
+        for (member, multiplier) in self.relaxation.multipliers() {
+            self.members[member].multiplier += multiplier;
+            self.members[member].is_useful = true;
+        }
+        let value = solved?;
+        for member in &mut self.members {
+            member.value = rows.all[member.row].value(&node.point, &mut self.relaxation.work);
+        }
+        round_integers(rows, &mut node.domain).map(|()| value)
+    }
+
+    pub(super) fn add_plane(
         &mut self,
         rows: &Rows,
         domain: &mut [Interval],
@@ -242,46 +234,6 @@ impl Bounder {
         let added = self.relaxation.add_plane((member, &rows.all[row], branch), domain, near, violation);
         self.note_effect(member, domain, added.is_err());
         added
-    }
-
-    /// Brings in, for each constraint, the stored points that the node's point violates most, if
-    /// they beat those that are in already. Returns whether the relaxation has gained a plane.
-    fn recruit(&mut self, rows: &Rows, node: &mut Node) -> Result<bool, Excluded> {
-        self.recruits.clear();
-        for row in node.pool.iter().map(|&row| row as usize).chain(node.seen..rows.all.len()) {
-            let value = rows.all[row].value(&node.point, &mut self.relaxation.work);
-            if value > 0.0 {
-                self.recruits.push((rows.origins[row].constraint, value, row));
-            }
-        }
-        self.recruits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        let recruits = std::mem::take(&mut self.recruits);
-        let (quota, mut has_gained) = (1 + node.domain.len() / 8, false);
-        let mut best = recruits.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.iter().take(quota));
-        let result = best.try_for_each(|&(_, value, row)| {
-            if self.members.iter().any(|member| member.row == row) {
-                return Ok(());
-            }
-            let member = self.members.len();
-            self.enlist(row);
-            self.members[member].value = value;
-            self.propagate(rows, node, member)?;
-            has_gained |= self.add_plane(rows, &mut node.domain, member, &node.point, Some(value))?;
-            Ok(())
-        });
-        self.recruits = recruits;
-        result.map(|()| has_gained)
-    }
-
-    /// Drops the stored points that every x in the box meets.
-    fn thin_pool(&mut self, rows: &Rows, node: &mut Node) {
-        let candidates = node.pool.iter().copied().chain(node.seen as u32..rows.all.len() as u32);
-        let work = &mut self.relaxation.work;
-        let mut may_bind =
-            |row: usize| !rows.origins[row].is_ordinary && !rows.all[row].is_met(&node.domain, work);
-        self.kept.clear();
-        self.kept.extend(candidates.filter(|&row| may_bind(row as usize)));
-        (node.pool, node.seen) = (self.kept[..].into(), rows.all.len());
     }
 }
 

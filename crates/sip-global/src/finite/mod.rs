@@ -4,7 +4,9 @@ mod assess;
 mod bound;
 mod linear;
 mod node;
+mod pool;
 mod rows;
+mod split;
 mod tree;
 
 use linear::Linear;

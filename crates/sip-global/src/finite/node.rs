@@ -59,6 +59,11 @@ impl Node {
         self.domain[self.domain.len() - 1].lo()
     }
 
+    /// Whether `x` lies in the box, whatever its objective is.
+    pub(super) fn contains(&self, x: &[f64]) -> bool {
+        self.domain[..self.domain.len() - 1].iter().zip(x).all(|(side, x)| side.contains(*x))
+    }
+
     /// The memory that it owns, with the allocator's overhead and its share of the pool.
     pub(super) fn bytes(&self) -> usize {
         let indices = self.working.capacity() + self.pool.len() / 2;

@@ -1,78 +1,15 @@
 //! Bounds the lower-level objective over one box, with the cheapest tests first.
 
-use std::sync::OnceLock;
-
 use rustc_hash::FxHashMap;
-use sip_core::{Stop, Variable};
+use sip_core::Stop;
 use sip_interval::Interval;
 use sip_model::internal::{Basis, Expander, Expansion, Tape};
 
+use super::part::Part;
 use super::polynomial::Maximizer;
 use super::search::Slack;
 use crate::relaxation::Relaxation;
-use crate::row::{Fate, Row};
-
-/// The most coefficients that the Taylor models of one tape may have together.
-const MAX_COEFFICIENTS: usize = 1 << 22;
-/// Past this many indices, even a linear Taylor model costs more than it brings.
-const MAX_TAYLOR_DIMENSION: usize = 200;
-
-/// Maximise the least of some functions of some of the indices, where all conditions hold.
-pub(super) struct Part {
-    pub(super) branches: Vec<Tape>,
-    pub(super) conditions: Vec<Row>,
-    /// For each branch g, the row −g ≤ w, where w is one more input.
-    pub(super) epigraphs: OnceLock<Vec<Row>>,
-    /// Which indices its inputs are.
-    pub(super) axes: Vec<usize>,
-    /// The box that the bound covers.
-    pub(super) outer: Vec<Interval>,
-    /// The box that points come from.
-    pub(super) inner: Vec<Interval>,
-    pub(super) cost: u64,
-    order: Option<usize>,
-}
-
-impl Part {
-    pub(super) fn new(
-        branches: Vec<Tape>,
-        conditions: Vec<Tape>,
-        axes: Vec<usize>,
-        index_box: &[Interval],
-        indices: &[Variable],
-    ) -> Self {
-        let size: usize = branches.iter().chain(&conditions).map(Tape::size).sum();
-        let degree = branches
-            .iter()
-            .chain(&conditions)
-            .try_fold(1, |highest, tape| Some(tape.degree(|_| true)?.max(highest)));
-        Self {
-            order: taylor_order(axes.len(), size)
-                .map(|order| order.min(degree.map_or(order, |d| d as usize))),
-            cost: size as u64 * axes.len() as u64,
-            outer: axes.iter().map(|&axis| index_box[axis]).collect(),
-            inner: axes.iter().map(|&axis| Interval::new(indices[axis].lower, indices[axis].upper)).collect(),
-            conditions: conditions.into_iter().map(Row::of).collect(),
-            epigraphs: OnceLock::new(),
-            branches,
-            axes,
-        }
-    }
-}
-
-/// Long sums in one index are approximation problems, whose terms cancel and need a high order.
-fn taylor_order(dimension: usize, size: usize) -> Option<usize> {
-    let (order, coefficients) = match dimension {
-        1 if size > 100 => (14, 15),
-        1 => (8, 9),
-        2 => (4, 15),
-        3 => (3, 20),
-        4..=24 => (2, (dimension + 1) * (dimension + 2) / 2),
-        _ => (1, dimension + 1),
-    };
-    ((1..=MAX_TAYLOR_DIMENSION).contains(&dimension) && size * coefficients <= MAX_COEFFICIENTS)
-        .then_some(order)
-}
+use crate::row::Fate;
 
 /// A box, and what is known about it.
 #[derive(Debug, Default)]
@@ -176,20 +113,7 @@ impl Bounder {
         if bounded.upper > enough || anchor.is_empty() {
             self.find_point(part, bounded, anchor);
         }
-        // Only in a box this thin is the rounding error much the same throughout.
-        let is_thin = |(side, whole): (&Interval, &Interval)| {
-            side.width() <= 1e-7 * side.magnitude().max(whole.width().min(1.0))
-        };
-        if let Some(slack) = slack
-            && (f64::MIN_POSITIVE..f64::INFINITY).contains(&bounded.upper)
-            && bounded.sides.iter().zip(&part.outer).all(is_thin)
-        {
-            let corners: [fn(Interval) -> f64; 3] = [Interval::lo, Interval::hi, |side| side.clamp(0.0)];
-            let least =
-                corners.map(|corner| slack(&bounded.sides.iter().copied().map(corner).collect::<Vec<_>>()));
-            bounded.upper =
-                (Interval::point(bounded.upper) - least.into_iter().fold(f64::INFINITY, f64::min)).hi();
-        }
+        forgive_rounding(part, slack, bounded);
         self.choose_axis(part, bounded);
     }
 
@@ -334,5 +258,23 @@ impl Bounder {
         let ranges =
             part.branches.iter().map(|branch| branch.range(&self.intervals, &mut self.relaxation.work));
         ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY)
+    }
+}
+
+/// Lowers a guard's bound by what rounding alone may explain.
+fn forgive_rounding(part: &Part, slack: Slack, bounded: &mut Bounded) {
+    // Only in a box this thin is the rounding error much the same throughout.
+    let is_thin = |(side, whole): (&Interval, &Interval)| {
+        side.width() <= 1e-7 * side.magnitude().max(whole.width().min(1.0))
+    };
+    if let Some(slack) = slack
+        && (f64::MIN_POSITIVE..f64::INFINITY).contains(&bounded.upper)
+        && bounded.sides.iter().zip(&part.outer).all(is_thin)
+    {
+        let corners: [fn(Interval) -> f64; 3] = [Interval::lo, Interval::hi, |side| side.clamp(0.0)];
+        let least =
+            corners.map(|corner| slack(&bounded.sides.iter().copied().map(corner).collect::<Vec<_>>()));
+        bounded.upper =
+            (Interval::point(bounded.upper) - least.into_iter().fold(f64::INFINITY, f64::min)).hi();
     }
 }

@@ -1,13 +1,15 @@
 //! The certified oracle for the lower-level program.
 
 mod bound;
+mod part;
 mod polynomial;
 mod quadratic;
 mod search;
 mod shaped;
 
-use bound::{Bounder, Part};
-use search::Search;
+use bound::Bounder;
+use part::Part;
+use search::{Search, Slack};
 use sip_core::{Answer, Goal, Oracle, OracleError, Problem, Proven, Query};
 use sip_interval::Interval;
 use sip_model::Program;
@@ -52,6 +54,45 @@ impl<'a> GlobalOracle<'a> {
             _ => vec![part(branches, conditions, (0..indices.len()).collect())],
         }
     }
+
+    /// Advances the part with the widest gap, until the goal is met or out of reach.
+    fn refine(&mut self, searches: &mut [Search], query: &Query) -> Total {
+        let (is_alone, mut effort) = (searches.len() == 1, query.effort);
+        loop {
+            let total = Total::of(searches);
+            let enough = enough(query, total.best, total.noise);
+            if query.goal == Goal::Decide && (total.best - query.threshold).abs() <= 4.0 * total.noise {
+                effort = effort.min(total.nodes + TOUCHING_EFFORT);
+            }
+            let is_spent =
+                total.nodes >= effort || total.best == f64::NEG_INFINITY && total.nodes > POINTLESS_EFFORT;
+            if total.upper <= enough || is_spent || total.bytes > self.resources.memory || query.stop.is_due()
+            {
+                return total;
+            }
+            let open = searches.iter_mut().filter(|search| search.can_improve());
+            let Some(widest) = open.max_by(|a, b| a.gap().total_cmp(&b.gap())) else { return total };
+            widest.advance(
+                if is_alone { enough } else { widest.best() },
+                query,
+                &self.resources,
+                &mut self.bounders,
+            );
+        }
+    }
+
+    /// The best point, and then any other violated peaks.
+    fn points(&self, searches: &mut [Search], query: &Query) -> Vec<Vec<f64>> {
+        if searches.iter().any(|search| search.best() == f64::NEG_INFINITY) {
+            return Vec::new();
+        }
+        let indices = &self.program.constraints()[query.constraint].indices;
+        let mut worst: Vec<f64> = indices.iter().map(|index| index.at_fraction(0.5)).collect();
+        searches.iter().for_each(|search| search.place_best(&mut worst));
+        let others =
+            if let [only] = searches { only.other_peaks(&worst, 8 + 2 * query.x.len()) } else { Vec::new() };
+        [worst].into_iter().chain(others).collect()
+    }
 }
 
 impl Oracle for GlobalOracle<'_> {
@@ -62,61 +103,40 @@ impl Oracle for GlobalOracle<'_> {
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
         let program = self.program;
         let slack = |y: &[f64]| program.edge_slack(query.constraint, query.x, y);
-        let is_guard = program.pieces()[query.constraint].guard.is_some();
-        let slack: Option<&(dyn Fn(&[f64]) -> f64 + Sync)> = if is_guard { Some(&slack) } else { None };
+        let slack: Slack = program.pieces()[query.constraint].guard.as_ref().map(|_| &slack as _);
         let parts = self.parts(query);
         let mut searches: Vec<Search> =
             parts.iter().map(|part| Search::new(part, slack, query, &mut self.bounders[0])).collect();
-        let mut touching_since = None;
-        let (upper, nodes) = loop {
-            let upper = searches.iter().fold(Interval::ZERO, |sum, s| {
-                sum + Interval::new(f64::NEG_INFINITY, s.upper().max(f64::MIN))
-            });
-            let upper = if searches.iter().any(|s| s.upper() == f64::NEG_INFINITY) {
-                f64::NEG_INFINITY
-            } else {
-                upper.hi()
-            };
-            let (best, noise) =
-                searches.iter().fold((0.0, 0.0), |(best, noise), s| (best + s.best(), noise + s.noise()));
-            let nodes: u64 = searches.iter().map(Search::nodes).sum();
-
-            let enough = enough(query, best, noise);
-            if query.goal == Goal::Decide && (best - query.threshold).abs() <= 4.0 * noise {
-                touching_since.get_or_insert(nodes);
-            }
-            let is_hopeless = touching_since.is_some_and(|since| nodes - since > TOUCHING_EFFORT)
-                || best == f64::NEG_INFINITY && nodes > POINTLESS_EFFORT;
-            let is_too_large = searches.iter().map(Search::bytes).sum::<usize>() > self.resources.memory;
-            if upper <= enough || nodes >= query.effort || is_hopeless || is_too_large || query.stop.is_due()
-            {
-                break (upper, nodes);
-            }
-            let is_alone = searches.len() == 1;
-            let widest = searches
-                .iter_mut()
-                .filter(|search| search.can_improve())
-                .max_by(|a, b| a.gap().total_cmp(&b.gap()));
-            let Some(search) = widest else { break (upper, nodes) };
-            let target = if is_alone { enough } else { search.best() };
-            search.advance(target, query, &self.resources, &mut self.bounders);
-        };
-
-        let indices = &program.constraints()[query.constraint].indices;
-        let middle: Vec<f64> = indices.iter().map(|index| index.at_fraction(0.5)).collect();
-        let mut points = Vec::new();
-        if searches.iter().all(|search| search.best() > f64::NEG_INFINITY) {
-            let mut worst = middle;
-            searches.iter().for_each(|search| search.place_best(&mut worst));
-            if let [only] = &mut searches[..] {
-                points = only.other_peaks(&worst, 8 + 2 * query.x.len());
-            }
-            points.insert(0, worst);
-        }
-        let mut answer = Answer::new(points).with_bound(Proven::certified(upper));
-        answer.nodes = nodes;
-        answer.is_out_of_memory = searches.iter().map(Search::bytes).sum::<usize>() > self.resources.memory;
+        let total = self.refine(&mut searches, query);
+        let mut answer =
+            Answer::new(self.points(&mut searches, query)).with_bound(Proven::certified(total.upper));
+        (answer.nodes, answer.is_out_of_memory) = (total.nodes, total.bytes > self.resources.memory);
         Ok(answer)
+    }
+}
+
+/// The searches of all parts, added up.
+struct Total {
+    upper: f64,
+    best: f64,
+    noise: f64,
+    nodes: u64,
+    bytes: usize,
+}
+
+impl Total {
+    fn of(searches: &[Search]) -> Self {
+        // Only a part with no point at all has a bound of −∞, which makes this sum empty.
+        let upper = searches
+            .iter()
+            .fold(Interval::ZERO, |sum, search| sum + Interval::new(f64::NEG_INFINITY, search.upper()));
+        Self {
+            upper: if upper.is_empty() { f64::NEG_INFINITY } else { upper.hi() },
+            best: searches.iter().map(Search::best).sum(),
+            noise: searches.iter().map(Search::noise).sum(),
+            nodes: searches.iter().map(Search::nodes).sum(),
+            bytes: searches.iter().map(Search::bytes).sum(),
+        }
     }
 }
 

@@ -106,9 +106,9 @@ fn highest(coefficients: &[f64]) -> f64 {
 /// De Casteljau's algorithm: turns `right` into the right half, and returns the left.
 fn halve(right: &mut Bernstein, degree: usize) -> Bernstein {
     let mut left = *right;
-    for level in 1..=degree {
+    for (level, first) in (1..=degree).zip(&mut left[1..]) {
         (0..=degree - level).for_each(|i| right[i] = 0.5 * right[i] + 0.5 * right[i + 1]);
-        left[level] = right[0];
+        *first = right[0];
     }
     left
 }

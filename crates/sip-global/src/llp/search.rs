@@ -4,7 +4,8 @@
 use sip_core::{Goal, Query};
 use sip_interval::Interval;
 
-use super::bound::{Bounded, Bounder, Part};
+use super::bound::{Bounded, Bounder};
+use super::part::Part;
 use crate::Resources;
 use crate::queue::Queue;
 

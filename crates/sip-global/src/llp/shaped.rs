@@ -5,7 +5,8 @@ use sip_core::Stop;
 use sip_interval::Interval;
 use sip_model::internal::Expansion;
 
-use super::bound::{Bounded, Bounder, Part};
+use super::bound::{Bounded, Bounder};
+use super::part::Part;
 use super::polynomial::higher_terms;
 use crate::relaxation::Excluded;
 use crate::row::Row;

@@ -1,6 +1,7 @@
 //! A model compiled for the solvers.
 
 mod compile;
+mod edges;
 mod guards;
 mod implied;
 mod problem;

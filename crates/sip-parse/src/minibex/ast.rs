@@ -1,5 +1,6 @@
 //! The syntax tree.
 
+use crate::cursor::Links;
 use crate::error::Span;
 use crate::lexer::{Symbol, Token};
 
@@ -12,8 +13,7 @@ pub(super) enum Kind {
     Number(Symbol),
     Name(Symbol),
     Negate(Box<Node>),
-    /// Operands from left to right, each with the mark before it.
-    Chain(Box<[(u8, Node)]>),
+    Chain(Links<Node>),
     /// An operand with its powers, transposes and subscripts, applied from left to right.
     Postfix(Box<(Node, Vec<Suffix>)>),
     /// `[a, b]`.

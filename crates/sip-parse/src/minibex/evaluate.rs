@@ -1,25 +1,17 @@
 //! Expands an expression's syntax tree into the builder's graph.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use sip_model::{Builder, Expr};
 
-use super::ast::{Counter, Declaration, Function, Kind, Node, Subscript, Suffix};
-use super::matrix::{Matrix, describe};
+use super::ast::{Counter, Declaration, Function, Kind, Node};
+use super::matrix::Matrix;
 use crate::builtin;
-use crate::cursor::decimal_comma_fault;
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols, Token};
 use crate::limits::{Meter, Work, check_builder, with_stack};
 use crate::scope::Scope;
-
-/// Ibex has these, but they are not continuous, or not worth a proof of their own here.
-const UNSUPPORTED: [&str; 14] = [
-    "sign", "floor", "ceil", "atan2", "chi", "diff", "inf", "mid", "sup", "sinc", "atanhc", "atanhccc",
-    "trace", "cross",
-];
 
 pub(super) type Value<'a> = Matrix<Expr<'a>>;
 /// The ends of an interval; none where it is infinite.
@@ -45,7 +37,7 @@ pub(super) struct Evaluator<'a> {
     pub(super) used: FxHashSet<Symbol>,
     numbers: Vec<Option<Expr<'a>>>,
     /// The position of the function being expanded.
-    within: Option<usize>,
+    pub(super) within: Option<usize>,
     depth: usize,
 }
 
@@ -169,7 +161,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn unknown(&self, name: &str, span: Span) -> Fault {
+    pub(super) fn unknown(&self, name: &str, span: Span) -> Fault {
         let declared = self.scope.visible().filter(|&symbol| self.meaning(symbol).is_some());
         let known = declared
             .map(|symbol| self.symbols.get(symbol))
@@ -210,7 +202,7 @@ impl<'a> Evaluator<'a> {
         only_entry(&value, node.span)
     }
 
-    fn integer(&mut self, node: &Node) -> Result<i64> {
+    pub(super) fn integer(&mut self, node: &Node) -> Result<i64> {
         let fault = || {
             Fault::at(node.span, "this must be a constant integer")
                 .help("use numbers, constants and counters")
@@ -261,186 +253,9 @@ impl<'a> Evaluator<'a> {
             Ok(())
         })
     }
-
-    fn postfix(&mut self, operand: &Node, mut suffixes: &[Suffix], span: Span) -> Result<Rc<Value<'a>>> {
-        let mut value = match (&operand.kind, suffixes) {
-            (Kind::Name(name), [Suffix::Round(arguments, tight_comma), rest @ ..])
-                if matches!(self.meaning(*name), None | Some(Meaning::Function(..))) =>
-            {
-                suffixes = rest;
-                self.call(*name, arguments, *tight_comma, operand.span)?
-            }
-            _ => self.evaluate(operand)?,
-        };
-        for suffix in suffixes {
-            value = Rc::new(match suffix {
-                Suffix::Transpose => {
-                    self.meter.hold(value.entries.len(), span).map(|()| value.transposed())?
-                }
-                Suffix::Power(exponent) => {
-                    self.meter.spend(1, span)?;
-                    Matrix::scalar(power(only_entry(&value, span)?, self.scalar(exponent)?))
-                }
-                Suffix::Round(subscripts, _) => self.select(&value, subscripts, 1, span)?,
-                Suffix::Square(subscript) => self.select(&value, std::slice::from_ref(subscript), 0, span)?,
-            });
-        }
-        Ok(value)
-    }
-
-    fn select(
-        &mut self,
-        value: &Value<'a>,
-        subscripts: &[Subscript],
-        base: i64,
-        span: Span,
-    ) -> Result<Value<'a>> {
-        let (rows, columns) = match subscripts {
-            [only] if value.rows == 1 => (0..1, self.positions(only, value.columns, base)?),
-            [only] => (self.positions(only, value.rows, base)?, 0..value.columns),
-            [row, column] => {
-                (self.positions(row, value.rows, base)?, self.positions(column, value.columns, base)?)
-            }
-            _ => {
-                return Err(
-                    Fault::at(span, "there are too many subscripts").help("a matrix takes two at most")
-                );
-            }
-        };
-        self.meter.hold(rows.len() * columns.len() - 1, span)?;
-        Ok(value.block(rows, columns))
-    }
-
-    fn positions(&mut self, subscript: &Subscript, size: usize, base: i64) -> Result<Range<usize>> {
-        let (first, last) = match subscript {
-            Subscript::All => return Ok(0..size),
-            Subscript::One(node) => (node, None),
-            Subscript::Range(ends) => (&ends[0], Some(&ends[1])),
-        };
-        let from = self.integer(first)?;
-        let to = last.map_or(Ok(from), |last| self.integer(last))?;
-        if base <= from && from <= to && to - base < size as i64 {
-            return Ok((from - base) as usize..(to - base) as usize + 1);
-        }
-        let stray = if from < base { from } else { to };
-        Err(Fault::at(
-            first.span.to(last.unwrap_or(first).span),
-            format!("the subscript {stray} is out of range"),
-        )
-        .help(format!("round brackets count from 1 to {size}, and square ones from 0 to {}", size - 1)))
-    }
-
-    fn call(
-        &mut self,
-        symbol: Symbol,
-        arguments: &[Subscript],
-        tight_comma: Option<Span>,
-        span: Span,
-    ) -> Result<Rc<Value<'a>>> {
-        let name = self.symbols.get(symbol);
-        let function = if let Some(&Meaning::Function(function, at)) = self.meaning(symbol) {
-            Some((function, at))
-        } else {
-            None
-        };
-        let lower = name.to_ascii_lowercase();
-        if function.is_none() && UNSUPPORTED.contains(&lower.as_str()) {
-            return Err(Fault::at(span, format!("the function `{name}` is not supported"))
-                .help("write the model without it"));
-        }
-        let mut values = Vec::new();
-        for argument in arguments {
-            let Subscript::One(node) = argument else {
-                return Err(Fault::at(span, format!("`{name}` cannot take a range"))
-                    .help("pass a vector, such as `x(1:2)`"));
-            };
-            values.push((self.evaluate(node)?, node.span));
-        }
-        let wrong_count = || match tight_comma {
-            Some(comma) => decimal_comma_fault(comma),
-            None => Fault::at(span, format!("`{name}` does not take {} argument(s)", values.len()))
-                .help("check the commas"),
-        };
-        if let Some((function, position)) = function {
-            return if values.len() == function.arguments.len() {
-                self.apply(function, position, values, span)
-            } else {
-                Err(wrong_count())
-            };
-        }
-        self.meter.spend(values.len() as u64, span)?;
-        let scalars =
-            values.iter().map(|(value, span)| only_entry(value, *span)).collect::<Result<Vec<_>>>()?;
-        let unary = builtin::unary(name).filter(|_| !lower.starts_with("log"));
-        Ok(Rc::new(Matrix::scalar(match (lower.as_str(), &scalars[..]) {
-            (_, &[a]) if let Some(function) = unary => function(a),
-            ("sqr", &[a]) => a.pow(2),
-            ("asinh", &[a]) => (a + (a.pow(2) + 1).sqrt()).ln(),
-            ("acosh", &[a]) => (a + (a - 1).sqrt() * (a + 1).sqrt()).ln(),
-            ("atanh", &[a]) => ((1 + a).ln() - (1 - a).ln()) / 2,
-            ("pow", &[a, b]) => power(a, b),
-            ("min", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.min(*b)),
-            ("max", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.max(*b)),
-            ("sqr" | "asinh" | "acosh" | "atanh" | "pow" | "min" | "max", _) => return Err(wrong_count()),
-            ("log", _) => return Err(Fault::at(span, "Minibex has no `log`").help("write `ln`")),
-            _ => return Err(if unary.is_some() { wrong_count() } else { self.unknown(name, span) }),
-        })))
-    }
-
-    fn apply(
-        &mut self,
-        function: &Function,
-        position: usize,
-        values: Vec<(Rc<Value<'a>>, Span)>,
-        span: Span,
-    ) -> Result<Rc<Value<'a>>> {
-        self.meter.enter(span)?;
-        let caller = self.within.replace(position);
-        self.scope.frame += 1;
-        for (argument, (value, span)) in function.arguments.iter().zip(values) {
-            let shape = self.shape(argument)?;
-            if shape != value.shape() {
-                return Err(Fault::at(
-                    span,
-                    format!("this is {}, where {} is declared", value.describe(), describe(shape)),
-                )
-                .help("check the shapes"));
-            }
-            self.declare_local(argument.name, value)?;
-        }
-        for (name, node) in &function.locals {
-            let value = self.evaluate(node)?;
-            self.declare_local(*name, value)?;
-        }
-        let result = self.evaluate(&function.result)?;
-        let names = function
-            .arguments
-            .iter()
-            .map(|argument| argument.name)
-            .chain(function.locals.iter().map(|local| local.0));
-        names.for_each(|name| self.scope.pop(name.symbol));
-        self.scope.frame -= 1;
-        self.within = caller;
-        self.meter.leave();
-        Ok(result)
-    }
-
-    /// It may shadow a constant, but no other local name.
-    fn declare_local(&mut self, name: Token, value: Rc<Value<'a>>) -> Result<()> {
-        if self.scope.is_local(name.symbol) {
-            self.check_unused(name)?;
-        }
-        self.scope.push(name.symbol, Meaning::Value(value));
-        Ok(())
-    }
 }
 
-/// In Minibex an exponent that varies always needs a positive base.
-fn power<'a>(base: Expr<'a>, exponent: Expr<'a>) -> Expr<'a> {
-    if exponent.is_constant() { base.pow(exponent) } else { (exponent * base.ln()).exp() }
-}
-
-fn only_entry<'a>(value: &Value<'a>, span: Span) -> Result<Expr<'a>> {
+pub(super) fn only_entry<'a>(value: &Value<'a>, span: Span) -> Result<Expr<'a>> {
     let fault = || {
         Fault::at(span, format!("a scalar is needed here, not {}", value.describe()))
             .help("pick an entry; a decimal takes a point, not a comma")

@@ -1,10 +1,13 @@
 //! Minibex, the format of Ibex. Whatever is not supported is refused by name.
 
 mod ast;
+mod call;
+mod constrain;
 mod evaluate;
 mod lower;
 mod matrix;
 mod parser;
+mod postfix;
 
 use regex_lite::Regex;
 use sip_model::Builder;

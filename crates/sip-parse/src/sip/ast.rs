@@ -1,5 +1,6 @@
 //! The syntax tree.
 
+use crate::cursor::Links;
 use crate::error::Span;
 use crate::lexer::{Symbol, Token};
 
@@ -14,8 +15,7 @@ pub(super) enum Kind {
     Entry(Symbol, Box<Node>),
     Negate(Box<Node>),
     Power(Box<[Node; 2]>),
-    /// Operands from left to right, each with the mark before it. A long sum is flat, not deep.
-    Chain(Box<[(u8, Node)]>),
+    Chain(Links<Node>),
     Call(Box<Call>),
 }
 

@@ -1,0 +1,82 @@
+//! At the edge of a domain: what rounding may excuse, and where an operation has no value.
+
+use sip_core::{Variable, slope};
+use sip_interval::Interval;
+
+use super::guards::Need;
+use super::{Program, range_at};
+use crate::tape::Workspace;
+
+impl Program {
+    /// How far rounding alone may take an argument out of a closed domain at this point. That is
+    /// zero for any other constraint, and where moving x would bring the argument back.
+    #[doc(hidden)]
+    pub fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+        let piece = &self.pieces[constraint];
+        let is_closed = piece.guard.as_ref().is_some_and(|guard| guard.need == Need::NotNegative);
+        // With several branches the value may come from another one, which has nothing to forgive.
+        if y.is_empty() || !is_closed || piece.branches.len() > 1 {
+            return 0.0;
+        }
+        // An end of the box that is no double brings its own rounding.
+        let blur = |((&y, index), outer): ((&f64, &Variable), &Interval)| {
+            let (lower, upper) = (
+                if y <= index.lower { outer.lo() } else { y },
+                if y >= index.upper { outer.hi() } else { y },
+            );
+            Interval::new(lower.min(index.upper), upper.max(index.lower))
+        };
+        let sides = y.iter().zip(&self.constraints[constraint].indices).zip(&piece.index_box).map(blur);
+        // Huge terms that cancel blur far more than any edge should be allowed to.
+        let cap = 1e-12 * piece.branches[0].constant_term().magnitude().max(1.0);
+        let slack = (4.0 * range_at(&piece.branches[0], x, sides).width()).min(cap);
+        let mut gradient = vec![0.0; x.len() + y.len()];
+        piece.branches[0].gradient(&[x, y].concat(), &mut gradient, &mut Workspace::default());
+        let is_movable = slope(&self.variables, x, &gradient) > 1e9 * slack;
+        if slack.is_finite() && !is_movable { slack } else { 0.0 }
+    }
+
+    /// Like [`Program::undefined_operation`], for a stored point that helps to rule out every x. It
+    /// also sees where the point violates a domain of the constraint's statement whatever x is.
+    #[doc(hidden)]
+    pub fn blame_domain(&self, constraint: usize, x: &[f64], y: &[f64]) -> Option<(&'static str, Vec<f64>)> {
+        let fails = |c: &usize| {
+            let (piece, inputs) =
+                (&self.pieces[*c], self.domain[..x.len()].iter().copied().chain(super::points(y)));
+            let range = piece.branches[0].range(&inputs.collect::<Vec<_>>(), &mut Workspace::default());
+            range.lo() > 0.0 || piece.is_strict[0] && range.lo() >= 0.0
+        };
+        let piece = &self.pieces[constraint];
+        if piece.guard.is_some() {
+            return self.undefined_operation(constraint, x, y);
+        }
+        let has_no_value =
+            self.fold_y(&piece.branches[0], y).range(&self.domain, &mut Workspace::default()).is_empty();
+        let siblings =
+            (constraint..self.pieces.len()).take_while(|&c| has_no_value && self.source(c) == piece.source);
+        self.undefined_operation(siblings.filter(|&c| self.pieces[c].guard.is_some()).find(fails)?, x, y)
+    }
+
+    /// If the constraint keeps an operation within its domain: that operation, and the point at
+    /// which it has no value, given a point `y` that violates the constraint at `x`.
+    pub fn undefined_operation(
+        &self,
+        constraint: usize,
+        x: &[f64],
+        y: &[f64],
+    ) -> Option<(&'static str, Vec<f64>)> {
+        let piece = &self.pieces[constraint];
+        let guard = piece.guard.as_ref()?;
+        let Some(divisor) = &guard.divisor else { return Some((guard.operation, y.to_vec())) };
+        let value = |y: &[f64]| divisor.value(&[x, y].concat(), &mut Workspace::default());
+        let mut ends =
+            [self.constraints[constraint].indices.iter().map(|i| i.at_fraction(0.5)).collect(), y.to_vec()];
+        let sign = value(&ends[0]);
+        for _ in 0..if sign == 0.0 { 0 } else { 1100 } {
+            let middle: Vec<f64> = ends[0].iter().zip(&ends[1]).map(|(a, b)| 0.5 * a + 0.5 * b).collect();
+            let has_crossed = value(&middle) * sign.signum() <= 0.0;
+            ends[usize::from(has_crossed)] = middle;
+        }
+        Some((guard.operation, ends[usize::from(sign != 0.0)].clone()))
+    }
+}

@@ -1,0 +1,130 @@
+//! Calls of built-in functions and of the file's own.
+
+use std::rc::Rc;
+
+use sip_model::Expr;
+
+use super::ast::{Function, Subscript};
+use super::evaluate::{Evaluator, Meaning, Value, only_entry};
+use super::matrix::{Matrix, describe};
+use crate::builtin;
+use crate::cursor::decimal_comma_fault;
+use crate::error::{Fault, Result, Span};
+use crate::lexer::{Symbol, Token};
+
+/// Ibex has these, but they are not continuous, or not worth a proof of their own here.
+const UNSUPPORTED: [&str; 14] = [
+    "sign", "floor", "ceil", "atan2", "chi", "diff", "inf", "mid", "sup", "sinc", "atanhc", "atanhccc",
+    "trace", "cross",
+];
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn call(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Subscript],
+        tight_comma: Option<Span>,
+        span: Span,
+    ) -> Result<Rc<Value<'a>>> {
+        let name = self.symbols.get(symbol);
+        let function = if let Some(&Meaning::Function(function, at)) = self.meaning(symbol) {
+            Some((function, at))
+        } else {
+            None
+        };
+        let lower = name.to_ascii_lowercase();
+        if function.is_none() && UNSUPPORTED.contains(&lower.as_str()) {
+            return Err(Fault::at(span, format!("the function `{name}` is not supported"))
+                .help("write the model without it"));
+        }
+        let mut values = Vec::new();
+        for argument in arguments {
+            let Subscript::One(node) = argument else {
+                return Err(Fault::at(span, format!("`{name}` cannot take a range"))
+                    .help("pass a vector, such as `x(1:2)`"));
+            };
+            values.push((self.evaluate(node)?, node.span));
+        }
+        let wrong_count = || match tight_comma {
+            Some(comma) => decimal_comma_fault(comma),
+            None => Fault::at(span, format!("`{name}` does not take {} argument(s)", values.len()))
+                .help("check the commas"),
+        };
+        if let Some((function, position)) = function {
+            return if values.len() == function.arguments.len() {
+                self.apply(function, position, values, span)
+            } else {
+                Err(wrong_count())
+            };
+        }
+        self.meter.spend(values.len() as u64, span)?;
+        let scalars =
+            values.iter().map(|(value, span)| only_entry(value, *span)).collect::<Result<Vec<_>>>()?;
+        let unary = builtin::unary(name).filter(|_| !lower.starts_with("log"));
+        Ok(Rc::new(Matrix::scalar(match (lower.as_str(), &scalars[..]) {
+            (_, &[a]) if let Some(function) = unary => function(a),
+            ("sqr", &[a]) => a.pow(2),
+            ("asinh", &[a]) => (a + (a.pow(2) + 1).sqrt()).ln(),
+            ("acosh", &[a]) => (a + (a - 1).sqrt() * (a + 1).sqrt()).ln(),
+            ("atanh", &[a]) => ((1 + a).ln() - (1 - a).ln()) / 2,
+            ("pow", &[a, b]) => power(a, b),
+            ("min", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.min(*b)),
+            ("max", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.max(*b)),
+            ("sqr" | "asinh" | "acosh" | "atanh" | "pow" | "min" | "max", _) => return Err(wrong_count()),
+            ("log", _) => return Err(Fault::at(span, "Minibex has no `log`").help("write `ln`")),
+            _ => return Err(if unary.is_some() { wrong_count() } else { self.unknown(name, span) }),
+        })))
+    }
+
+    fn apply(
+        &mut self,
+        function: &Function,
+        position: usize,
+        values: Vec<(Rc<Value<'a>>, Span)>,
+        span: Span,
+    ) -> Result<Rc<Value<'a>>> {
+        self.meter.enter(span)?;
+        let caller = self.within.replace(position);
+        self.scope.frame += 1;
+        for (argument, (value, span)) in function.arguments.iter().zip(values) {
+            let shape = self.shape(argument)?;
+            if shape != value.shape() {
+                return Err(Fault::at(
+                    span,
+                    format!("this is {}, where {} is declared", value.describe(), describe(shape)),
+                )
+                .help("check the shapes"));
+            }
+            self.declare_local(argument.name, value)?;
+        }
+        for (name, node) in &function.locals {
+            let value = self.evaluate(node)?;
+            self.declare_local(*name, value)?;
+        }
+        let result = self.evaluate(&function.result)?;
+        let names = function
+            .arguments
+            .iter()
+            .map(|argument| argument.name)
+            .chain(function.locals.iter().map(|local| local.0));
+        names.for_each(|name| self.scope.pop(name.symbol));
+        self.scope.frame -= 1;
+        self.within = caller;
+        self.meter.leave();
+        Ok(result)
+    }
+
+    /// It may shadow a constant, but no other local name.
+    fn declare_local(&mut self, name: Token, value: Rc<Value<'a>>) -> Result<()> {
+        if self.scope.is_local(name.symbol) {
+            self.check_unused(name)?;
+        }
+        self.scope.push(name.symbol, Meaning::Value(value));
+        Ok(())
+    }
+}
+
+/// In Minibex an exponent that varies always needs a positive base.
+pub(super) fn power<'a>(base: Expr<'a>, exponent: Expr<'a>) -> Expr<'a> {
+    if exponent.is_constant() { base.pow(exponent) } else { (exponent * base.ln()).exp() }
+}

@@ -2,6 +2,7 @@
 //! so every walk is a loop and no expression is too deep.
 
 use std::hash::BuildHasher;
+use std::num::NonZero;
 
 use hashbrown::HashTable;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed};
@@ -79,6 +80,10 @@ pub(crate) struct Graph {
     /// Each node's enclosure over the whole box.
     ranges: Vec<Interval>,
     contents: Vec<u8>,
+    /// The first node that has this one as its newest operand. Most nodes have no second such user, and
+    /// finding them here spares a large table its cache misses.
+    first_users: Vec<Option<NonZero<Id>>>,
+    /// Every node that is no first user.
     lookup: HashTable<Id>,
 }
 
@@ -192,8 +197,10 @@ impl Graph {
     }
 
     fn intern(&mut self, node: Node, describe: impl FnOnce(&Self) -> (Interval, u8)) -> Id {
-        let hash = FxBuildHasher.hash_one(node);
-        if let Some(&id) = self.lookup.find(hash, |&id| self.nodes[id as usize] == node) {
+        let unused_operand = node.operands().max().filter(|id| self.first_users[*id as usize].is_none());
+        if unused_operand.is_none()
+            && let Some(id) = self.find(node)
+        {
             return id;
         }
         let (range, contents) = describe(self);
@@ -201,13 +208,34 @@ impl Graph {
         self.nodes.push(node);
         self.ranges.push(range);
         self.contents.push(contents);
-        if self.lookup.len() == self.lookup.capacity() {
-            // Filling a new table in the nodes' order is far kinder to the cache than rehashing.
-            self.lookup = HashTable::with_capacity(2 * self.nodes.len() + 64);
-            (0..id).for_each(|old| self.enter(old));
+        self.first_users.push(None);
+        match unused_operand {
+            Some(operand) => self.first_users[operand as usize] = NonZero::new(id),
+            None if self.lookup.len() < self.lookup.capacity() => self.enter(id),
+            None => self.grow_lookup(),
         }
-        self.enter(id);
         id
+    }
+
+    /// The first user of the node's newest operand.
+    fn first_sibling(&self, node: Node) -> Option<Id> {
+        self.first_users[node.operands().max()? as usize].map(NonZero::get)
+    }
+
+    fn find(&self, node: Node) -> Option<Id> {
+        let is_equal = |id: &Id| self.node(*id) == node;
+        let in_lookup = || self.lookup.find(FxBuildHasher.hash_one(node), is_equal).copied();
+        self.first_sibling(node).filter(is_equal).or_else(in_lookup)
+    }
+
+    /// Filling a new table in the nodes' order is far kinder to the cache than rehashing.
+    fn grow_lookup(&mut self) {
+        self.lookup = HashTable::with_capacity(2 * self.lookup.len() + 64);
+        for id in 0..self.nodes.len() as Id {
+            if self.first_sibling(self.node(id)) != Some(id) {
+                self.enter(id);
+            }
+        }
     }
 
     fn enter(&mut self, id: Id) {

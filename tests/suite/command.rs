@@ -116,7 +116,9 @@ fn bad_models_and_options_exit_with_2_and_name_the_cause() {
         ("--universal y", "Minibex"),
         ("--start missing.json", "missing.json"),
         ("--output /missing/result.json", "/missing/result.json"),
+        ("--output /missing/result.json", "its folder does not exist"),
         ("--report .", "folder"),
+        ("--report -", "needs a file's name"),
     ];
     for (flags, cause) in cases {
         solve_file(&model, flags).assert_refused(2, cause);

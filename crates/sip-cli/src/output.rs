@@ -32,6 +32,8 @@ impl Destination {
         let destination = Self(resolved(path));
         if destination.0.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
             return Err(refuse(&"it is a folder"));
+        } else if path == "-" {
+            return Err(refuse(&"this needs a file's name"));
         } else if destination.is_stream() {
             return Ok(destination);
         } else if taken.contains(&destination.0) {
@@ -39,7 +41,10 @@ impl Destination {
         } else if destination.0.exists() {
             std::fs::OpenOptions::new().append(true).open(&destination.0).map_err(|error| refuse(&error))?;
         }
-        destination.draft().map_err(|error| refuse(&error.kind()))?;
+        destination.draft().map_err(|error| match error.kind() {
+            ErrorKind::NotFound => refuse(&"its folder does not exist"),
+            kind => refuse(&kind),
+        })?;
         taken.push(destination.0.clone());
         Ok(destination)
     }

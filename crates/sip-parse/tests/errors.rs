@@ -18,6 +18,10 @@ fn sip_errors() {
     let cases = [
         "minimize rippel",
         "minimize sqr(x)",
+        "minimize e^x",
+        "minimize x\nx >= t",
+        "minimize x; for all t in [0, 1]: x >= t",
+        "minimize x\nx >= t + u for all t in [0, 1] and u in [0, 1]",
         "var x in [0, 2]",
         "minimize x\nx <= 1 for all x in [0, 1]",
         "minimize x\nlow: x >= 0\nlow: x <= 1",

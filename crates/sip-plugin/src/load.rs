@@ -14,7 +14,7 @@ use crate::host::as_text;
 #[non_exhaustive]
 pub enum LoadError {
     /// No folder of the search path has it.
-    #[error("no oracle is called {name:?}: {file:?} is in none of {folders:?}")]
+    #[error("no oracle is called {name:?}: {file:?} is in none of the plugin folders {folders:?}")]
     NotFound {
         /// What was asked for.
         name: String,

@@ -39,9 +39,10 @@ impl Point {
             )));
         }
         let values: FxHashMap<&str, f64> = self.iter().collect();
-        let value = |name: &str| {
-            let missing = || Error::Input(format!("the point has no finite value for `{name}`"));
-            values.get(name).copied().filter(|value| value.is_finite()).ok_or_else(missing)
+        let value = |name: &str| match values.get(name) {
+            Some(value) if value.is_finite() => Ok(*value),
+            Some(_) => Err(Error::Input(format!("the point has no finite value for `{name}`"))),
+            None => Err(Error::Input(format!("the given point lacks the model's variable `{name}`"))),
         };
         model.variable_names().map(value).collect()
     }

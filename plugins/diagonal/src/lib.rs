@@ -8,7 +8,7 @@ struct Diagonal;
 
 impl Plugin for Diagonal {
     const NAME: &'static str = "diagonal";
-    const DESCRIPTION: &'static str = "y = x, clamped to the box: the note's counterexample";
+    const DESCRIPTION: &'static str = "y = x, clamped to the box: it misleads an unguarded loop";
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, Failure> {
         let x = query.x().iter().cycle().chain(std::iter::repeat(&0.0));

@@ -11,7 +11,7 @@ struct Weakest;
 
 impl Plugin for Weakest {
     const NAME: &'static str = "weakest";
-    const DESCRIPTION: &'static str = "a point with g = α·g*: the worst that Lemma 2 permits";
+    const DESCRIPTION: &'static str = "a point with g = α·g*: the worst that the safeguard accepts";
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, Failure> {
         let (Some(mut high), Some(mut low)) = (extreme(query, 1.0), extreme(query, -1.0)) else {

@@ -131,3 +131,29 @@ fn rays_prove_what_clarabel_finds_infeasible() {
     }
     assert!(infeasible > 100);
 }
+
+/// Whole numbers make the rows exact, so one point meets them all, with nothing to spare for rounding.
+#[test]
+fn cancellation_never_loses_the_only_feasible_point() {
+    for (seed, mut rng) in cases(300) {
+        let n = rng.usize(2..5);
+        let mut whole = |limit: i32| (0..n).map(|_| f64::from(rng.i32(-limit..=limit))).collect::<Vec<_>>();
+        let (only, common) = (whole(1000), whole(100_000));
+        // A last variable that is fixed at 1 carries the right sides.
+        let mut domain: Vec<Interval> =
+            only.iter().map(|x| Interval::symmetric(1e-3) + *x).chain([Interval::ONE]).collect();
+        let mut lp = Lp::default();
+        lp.reset(&domain);
+        for _ in 0..n {
+            let mut row: Vec<f64> = common.iter().zip(whole(100)).map(|(a, change)| a + change).collect();
+            row.push(-row.iter().zip(&only).map(|(a, x)| a * x).sum::<f64>());
+            lp.add_row(&row, 0.0);
+            lp.add_row(&row.iter().map(|a| -a).collect::<Vec<_>>(), 0.0);
+        }
+        for direction in [Direction::Down, Direction::Up] {
+            lp.optimize(0, direction, &|| false);
+            let is_open = lp.tighten(&mut domain);
+            assert!(is_open && domain.iter().zip(&only).all(|(side, x)| side.contains(*x)), "seed {seed}");
+        }
+    }
+}

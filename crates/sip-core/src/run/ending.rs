@@ -167,12 +167,19 @@ impl Run<'_> {
         const LOOSEN: &str = "--feas-tol accepts a point with a small proven violation";
         let unproven = || (0..findings.len()).filter(|&c| !findings[c].holds_within(0.0));
         let worst = unproven().max_by(|&a, &b| findings[a].value().total_cmp(&findings[b].value()));
+        let is_unresolved = |&c: &usize| !findings[c].is_violated && !findings[c].holds_within(1e-3);
         if self.lower_guarantee == Guarantee::Heuristic {
             "the local search found no feasible point".into()
         } else if self.lower_bound < -1e15 {
             "the objective seems to have no lower bound: it may have a pole, or an empty index set".into()
         } else if self.settings.algorithm == Algorithm::LowerBound {
             format!("the lower bounds have settled, but this algorithm seeks no feasible point; {LOOSEN}")
+        } else if let Some(constraint) = worst.filter(is_unresolved) {
+            format!(
+                "the worst case of constraint `{}` cannot be narrowed down, perhaps because its index set \
+                 has no interior; describe a curve by a parameter. Otherwise, {LOOSEN}",
+                self.problem.constraints()[constraint].name
+            )
         } else if let Some(constraint) = worst {
             format!(
                 "no point could be proven feasible, most likely because none meets constraint `{}` \
@@ -181,8 +188,8 @@ impl Run<'_> {
             )
         } else if gap <= 1e-9 * self.lower_bound.abs().max(1.0) {
             format!(
-                "the gap stays at {gap:.1e}: the tolerance is most likely below what doubles can give; \
-                 raise --abs-tol or --rel-tol, or {LOOSEN}"
+                "the tolerance is most likely below what doubles can give: raise --abs-tol or --rel-tol. \
+                 Otherwise, {LOOSEN}"
             )
         } else {
             format!(

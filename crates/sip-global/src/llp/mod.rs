@@ -65,7 +65,7 @@ impl<'a> GlobalOracle<'a> {
                 effort = effort.min(total.nodes + TOUCHING_EFFORT);
             }
             let is_spent =
-                total.nodes >= effort || total.best == f64::NEG_INFINITY && total.nodes > POINTLESS_EFFORT;
+                total.nodes >= effort || searches.iter().any(|search| search.pointless() > POINTLESS_EFFORT);
             if total.upper <= enough || is_spent || total.bytes > self.resources.memory || query.stop.is_due()
             {
                 return total;

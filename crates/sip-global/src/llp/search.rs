@@ -37,6 +37,8 @@ pub(super) struct Search<'a> {
     peaks: Vec<(f64, Vec<f64>)>,
     threshold: f64,
     nodes: u64,
+    /// The nodes since one last held a point that is provably in the index set.
+    pointless: u64,
     halves: Vec<Bounded>,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Search<'a> {
             peaks: Vec::new(),
             threshold: if query.goal == Goal::Decide { query.threshold } else { f64::INFINITY },
             nodes: 0,
+            pointless: 0,
             halves: Vec::new(),
         };
         for hint in query.hints.iter().take(4) {
@@ -86,6 +89,10 @@ impl<'a> Search<'a> {
 
     pub(super) fn nodes(&self) -> u64 {
         self.nodes
+    }
+
+    pub(super) fn pointless(&self) -> u64 {
+        self.pointless
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -143,6 +150,7 @@ impl<'a> Search<'a> {
 
     fn record(&mut self, bounded: &Bounded, enough: f64, bounder: &mut Bounder) {
         self.nodes += 1;
+        self.pointless = if bounded.value > f64::NEG_INFINITY { 0 } else { self.pointless + 1 };
         self.set_aside = self.set_aside.max(bounded.left_out);
         self.consider(&bounded.point, bounded.value, bounder);
         if self.nodes.is_multiple_of(512) && bounded.value > f64::NEG_INFINITY {

@@ -268,8 +268,16 @@ impl<'a> Evaluator<'a> {
             return Fault::at(span, "a bound, like any other number, must be finite")
                 .help("the method needs a compact set: write bounds such as [-1000, 1000]");
         }
+        let unknown = Fault::at(span, format!("unknown name `{name}`"));
+        if name == "e" {
+            return unknown.help("write `exp(1)` for Euler's number, and `exp(t)` for its powers");
+        }
+        // Every letter is one edit from every other, so a suggestion would mislead.
+        if name.chars().count() == 1 {
+            return unknown.help(format!("declare it before this line, or add `for all {name} in [lo, hi]`"));
+        }
         let declared = self.scope.visible().map(|symbol| self.symbols.get(symbol));
         let known = declared.chain(builtin::names()).chain(["prod"]);
-        Fault::at(span, format!("unknown name `{name}`")).suggest(name, known, "declare it before this line")
+        unknown.suggest(name, known, "declare it before this line")
     }
 }

@@ -52,9 +52,13 @@ fn atom(cursor: &mut Cursor) -> Result<Node> {
             Kind::Name(first.symbol)
         }
     } else {
-        let is_slashes = cursor.is("/") && cursor.is_ahead(1, "/");
-        let help =
-            if is_slashes { "a comment starts with `#`" } else { "write a number, a name or a bracket here" };
+        let help = if cursor.is("/") && cursor.is_ahead(1, "/") {
+            "a comment starts with `#`"
+        } else if is_at_for_all(cursor) {
+            "`for all` comes after the whole constraint: `x >= y for all y in [0, 1]`"
+        } else {
+            "write a number, a name or a bracket here"
+        };
         return Err(cursor.unexpected("an expression", help));
     };
     Ok(Node { kind, span: first.span.to(cursor.previous().span) })
@@ -102,7 +106,7 @@ pub(super) fn is_at_for_all(cursor: &Cursor) -> bool {
 
 /// Any number of `for i in a..b`. Each counts as a level of nesting.
 pub(super) fn loops(cursor: &mut Cursor) -> Result<Vec<Loop>> {
-    const FORM: &str = "write `for i in 1..n` to count, or `for all y in [0, 1]` for every point";
+    const FORM: &str = "write `for i in 1..n` to count. For every point, end a constraint or a `minimize worst` with `for all y in [0, 1]`";
     let mut loops = Vec::new();
     while !is_at_for_all(cursor) && cursor.eat("for") {
         cursor.enter()?;

@@ -22,6 +22,7 @@ pub(super) fn statements(cursor: &mut Cursor) -> Result<Vec<Statement>> {
                 () if cursor.is_any(&["for", "forall", "where"]) => {
                     "the clauses come in the order `for`, `for all`, `where`"
                 }
+                () if cursor.is("and") && cursor.is_ahead(2, "in") => "separate indices with a comma",
                 () if cursor.peek().class == Class::Name => {
                     "put an operator between the two, or start a new line"
                 }

@@ -20,6 +20,8 @@ use crate::Resources;
 const TOUCHING_EFFORT: u64 = 6000;
 /// The nodes granted while no point is provably in the index set, which may have no interior.
 const POINTLESS_EFFORT: u64 = 5000;
+/// The same, once some point is known: a few doubles may lie exactly on a curve.
+const STRAY_POINT_EFFORT: u64 = 100_000;
 
 /// Maximises a constraint over its index set by branch and bound, and proves an upper bound.
 ///
@@ -64,8 +66,9 @@ impl<'a> GlobalOracle<'a> {
             if query.goal == Goal::Decide && (total.best - query.threshold).abs() <= 4.0 * total.noise {
                 effort = effort.min(total.nodes + TOUCHING_EFFORT);
             }
-            let is_spent =
-                total.nodes >= effort || searches.iter().any(|search| search.pointless() > POINTLESS_EFFORT);
+            let is_spent = total.nodes >= effort
+                || total.best == f64::NEG_INFINITY && total.nodes > POINTLESS_EFFORT
+                || searches.iter().any(|search| search.pointless() > STRAY_POINT_EFFORT);
             if total.upper <= enough || is_spent || total.bytes > self.resources.memory || query.stop.is_due()
             {
                 return total;

@@ -150,7 +150,8 @@ impl<'a> Search<'a> {
 
     fn record(&mut self, bounded: &Bounded, enough: f64, bounder: &mut Bounder) {
         self.nodes += 1;
-        self.pointless = if bounded.value > f64::NEG_INFINITY { 0 } else { self.pointless + 1 };
+        let is_in_box = bounded.sides.iter().zip(&bounded.point).all(|(side, y)| side.contains(*y));
+        self.pointless = if bounded.value > f64::NEG_INFINITY && is_in_box { 0 } else { self.pointless + 1 };
         self.set_aside = self.set_aside.max(bounded.left_out);
         self.consider(&bounded.point, bounded.value, bounder);
         if self.nodes.is_multiple_of(512) && bounded.value > f64::NEG_INFINITY {

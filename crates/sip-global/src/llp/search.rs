@@ -37,7 +37,8 @@ pub(super) struct Search<'a> {
     peaks: Vec<(f64, Vec<f64>)>,
     threshold: f64,
     nodes: u64,
-    /// The nodes since one last held a point that is provably in the index set.
+    /// The open boxes since one last held a point that is provably in the index set. Closed ones do
+    /// not count, as no point is sought in them.
     pointless: u64,
     halves: Vec<Bounded>,
 }
@@ -151,7 +152,11 @@ impl<'a> Search<'a> {
     fn record(&mut self, bounded: &Bounded, enough: f64, bounder: &mut Bounder) {
         self.nodes += 1;
         let is_in_box = bounded.sides.iter().zip(&bounded.point).all(|(side, y)| side.contains(*y));
-        self.pointless = if bounded.value > f64::NEG_INFINITY && is_in_box { 0 } else { self.pointless + 1 };
+        self.pointless = if bounded.value > f64::NEG_INFINITY && is_in_box {
+            0
+        } else {
+            self.pointless + u64::from(bounded.upper > enough)
+        };
         self.set_aside = self.set_aside.max(bounded.left_out);
         self.consider(&bounded.point, bounded.value, bounder);
         if self.nodes.is_multiple_of(512) && bounded.value > f64::NEG_INFINITY {

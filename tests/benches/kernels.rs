@@ -3,8 +3,8 @@
 use divan::{Bencher, black_box};
 use sip_interval::Interval;
 use sip_lp::{Direction, Lp};
-use sip_model::internal::{Basis, Expander, Tape, Workspace};
 use sip_model::{Builder, Form, Program};
+use sip_tape::{Basis, Expander, Tape, Workspace};
 
 fn main() {
     divan::main();

@@ -3,7 +3,7 @@
 use sip_core::Stop;
 use sip_interval::Interval;
 use sip_lp::{Direction, Lp, Outcome};
-use sip_model::internal::{Tape, Workspace};
+use sip_tape::{Tape, Workspace};
 
 use crate::row::Row;
 

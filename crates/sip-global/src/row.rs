@@ -1,7 +1,7 @@
 //! One constraint of a subproblem, with the other level's point folded in.
 
 use sip_interval::Interval;
-use sip_model::internal::{Tape, Workspace};
+use sip_tape::{Tape, Workspace};
 
 use crate::convexity::Cholesky;
 

@@ -4,9 +4,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_traits::Signed;
 use sip_interval::Interval;
+use sip_tape::Function;
 
 use crate::exact::{self, Ratio};
-use crate::function::Function;
 use crate::graph::{Binary, Id, Node, has};
 use crate::{Builder, ModelError};
 
@@ -217,7 +217,7 @@ impl<'b> Expr<'b> {
         }
     }
 
-    fn combine(self, op: Binary, other: impl Operand<'b>) -> Self {
+    pub(crate) fn combine(self, op: Binary, other: impl Operand<'b>) -> Self {
         let other = other.into_expr(self.builder);
         match (op, self.value, other.value) {
             (_, Value::Exact(a), Value::Exact(b)) if let Some(result) = op.exactly(a, b) => {
@@ -235,7 +235,7 @@ impl<'b> Expr<'b> {
         }
     }
 
-    fn apply(self, function: &'static Function) -> Self {
+    pub(crate) fn apply(self, function: &'static Function) -> Self {
         if let (Function::Abs, Value::Exact(ratio)) = (function, self.value) {
             return self.builder.exact(ratio.abs());
         }

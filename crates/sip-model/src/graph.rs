@@ -8,9 +8,9 @@ use hashbrown::HashTable;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sip_interval::Interval;
+use sip_tape::{Function, power_range};
 
 use crate::exact::{self, Ratio};
-use crate::function::{Function, power_range};
 
 pub(crate) type Id = u32;
 
@@ -131,6 +131,14 @@ impl Graph {
 
     pub(crate) fn rational(&mut self, ratio: Ratio) -> Id {
         self.leaf(Node::Rational(*ratio.numer(), *ratio.denom()), exact::enclose(ratio))
+    }
+
+    /// Exactly this finite double.
+    pub(crate) fn double(&mut self, value: f64) -> Id {
+        match exact::from_double(value) {
+            Some(ratio) => self.rational(ratio),
+            None => self.opaque(Interval::point(value)),
+        }
     }
 
     pub(crate) fn opaque(&mut self, enclosure: Interval) -> Id {

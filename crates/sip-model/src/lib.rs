@@ -19,13 +19,11 @@
 mod builder;
 mod exact;
 mod expr;
-mod function;
 mod graph;
 mod model;
 mod program;
 mod relation;
-mod tape;
-mod taylor;
+mod taping;
 
 pub use builder::Builder;
 pub use expr::{Expr, Operand};
@@ -37,6 +35,5 @@ pub use relation::{IndexSet, Relation};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::program::{Guard, Piece};
-    pub use crate::tape::{Binding, Tape, Workspace};
-    pub use crate::taylor::{Basis, Expander, Expansion};
+    pub use sip_tape::{Basis, Binding, Expander, Expansion, Tape, Workspace};
 }

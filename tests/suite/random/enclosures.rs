@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use sip_interval::Interval;
-use sip_model::internal::{Basis, Binding, Expander, Tape, Workspace};
 use sip_model::{Form, Program};
+use sip_tape::{Basis, Binding, Expander, Tape, Workspace};
 
 use super::cases;
 use super::formula::{Formula, declare, random_box, sample, try_parse};

@@ -4,7 +4,7 @@ use sip_core::{FiniteAnswer, FiniteStatus, FiniteTask, Problem, Proven, slope};
 use sip_interval::Interval;
 use sip_lp::{Direction, Lp, Outcome};
 use sip_model::Program;
-use sip_model::internal::{Tape, Workspace};
+use sip_tape::{Tape, Workspace};
 
 struct RowInfo {
     /// Its position among the cuts; none for the objective's row.

@@ -2,7 +2,7 @@
 
 use sip_core::{FiniteTask, Problem, slope};
 use sip_model::Program;
-use sip_model::internal::{Tape, Workspace};
+use sip_tape::{Tape, Workspace};
 
 use crate::row::Row;
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use sip_core::Stop;
 use sip_interval::Interval;
-use sip_model::internal::{Basis, Expander, Expansion, Tape};
+use sip_tape::{Basis, Expander, Expansion, Tape};
 
 use super::part::Part;
 use super::polynomial::Maximizer;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use sip_core::Variable;
 use sip_interval::Interval;
-use sip_model::internal::Tape;
+use sip_tape::Tape;
 
 use crate::row::Row;
 

@@ -1,7 +1,7 @@
 //! Upper bounds on a Taylor model over its box.
 
 use sip_interval::{Interval, rounding_error};
-use sip_model::internal::Expansion;
+use sip_tape::Expansion;
 
 use super::quadratic::Quadratic;
 

@@ -1,7 +1,7 @@
 //! The maximum of a Taylor model's quadratic part q(u) = bᵀu − uᵀMu over [−1, 1]ᵈ.
 
 use sip_interval::{Interval, rounding_error};
-use sip_model::internal::Expansion;
+use sip_tape::Expansion;
 
 use crate::convexity::Cholesky;
 

@@ -3,7 +3,7 @@
 
 use sip_core::Stop;
 use sip_interval::Interval;
-use sip_model::internal::Expansion;
+use sip_tape::Expansion;
 
 use super::bound::{Bounded, Bounder};
 use super::part::Part;
@@ -54,7 +54,7 @@ impl Bounder {
         stop: &Stop,
     ) -> Result<(), Excluded> {
         let dimension = domain.len() - 1;
-        let negated = |tape: &sip_model::internal::Tape| Row::of(tape.scaled_minus_input(-1.0, dimension));
+        let negated = |tape: &sip_tape::Tape| Row::of(tape.scaled_minus_input(-1.0, dimension));
         let epigraphs = part.epigraphs.get_or_init(|| part.branches.iter().map(negated).collect());
         self.relaxation.reset(domain);
         for &(k, _) in self.relevant.iter().filter(|(k, _)| !epigraphs[*k].is_affine) {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
+use sip_tape::{Binding, Tape, Workspace};
 
 use super::guards::{Guard, Need, Requirement, may_jump, requirements, strictly};
 use super::implied::following_the_bounds;
@@ -11,7 +12,6 @@ use super::{Form, Piece, Program, Source};
 use crate::Model;
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::{Declared, Statement};
-use crate::tape::{Binding, Tape, Workspace};
 
 struct Compiler<'m> {
     model: &'m Model,
@@ -272,7 +272,7 @@ impl Compiler<'_> {
     }
 
     fn tape(&self, root: Id, scope: &Scope) -> Tape {
-        Tape::compile(&self.graph, root, |leaf| match leaf {
+        self.graph.tape(root, |leaf| match leaf {
             Node::Variable(j) => Binding::Input(j as usize),
             Node::Index(index) => scope.bindings[&index],
             _ => unreachable!("any other leaf is a constant"),

@@ -2,10 +2,10 @@
 
 use sip_core::{Variable, slope};
 use sip_interval::Interval;
+use sip_tape::Workspace;
 
 use super::guards::Need;
 use super::{Program, range_at};
-use crate::tape::Workspace;
 
 impl Program {
     /// How far rounding alone may take an argument out of a closed domain at this point. That is

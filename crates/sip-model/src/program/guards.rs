@@ -1,12 +1,10 @@
 //! Undefined counts as violated, so each operation that may leave its domain adds a constraint.
 
 use sip_interval::Interval;
+use sip_tape::{Function, Tape};
 
-use crate::exact::Ratio;
-use crate::function::Function;
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::Declared;
-use crate::tape::Tape;
 
 /// What an operation needs of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,13 +53,22 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
                     require("^", Need::NotZero, a);
                 }
             }
-            Node::Apply(Function::Sqrt, a) => require("sqrt", Need::NotNegative, a),
-            Node::Apply(Function::Log, a) => require("log", Need::Positive, a),
             Node::Apply(Function::Tan, a) => require("tan", Need::NotZero, graph.apply(&Function::Cos, a)),
-            Node::Apply(function @ (Function::Asin | Function::Acos), a) => {
-                let one = graph.rational(Ratio::ONE);
-                for op in [Binary::Add, Binary::Sub] {
-                    require(function.name(), Need::NotNegative, graph.binary(op, one, a));
+            Node::Apply(function, a) => {
+                let ends = [(function.domain().lo(), false), (function.domain().hi(), true)];
+                for (end, is_upper) in ends.into_iter().filter(|(end, _)| end.is_finite()) {
+                    let is_closed = function.is_defined_on(Interval::point(end));
+                    let edge = graph.double(end);
+                    let room = match is_upper {
+                        true => graph.binary(Binary::Sub, edge, a),
+                        false if end == 0.0 => a,
+                        false => graph.binary(Binary::Sub, a, edge),
+                    };
+                    require(
+                        function.name(),
+                        if is_closed { Need::NotNegative } else { Need::Positive },
+                        room,
+                    );
                 }
             }
             _ => {}

@@ -7,11 +7,11 @@
 
 use rustc_hash::FxHashMap;
 use sip_interval::Interval;
+use sip_tape::{Binding, Workspace};
 
 use super::split::split;
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::{Declared, Statement};
-use crate::tape::{Binding, Tape, Workspace};
 
 /// The implied statement, if some condition bounds an index by the variables. It adds its own
 /// indices to `indices`.
@@ -82,7 +82,7 @@ fn as_bound(
     let mentioned: Vec<u32> =
         nodes.filter_map(|id| if let Node::Index(k) = graph.node(id) { Some(k) } else { None }).collect();
     let &[index] = &mentioned[..] else { return None };
-    let tape = Tape::compile(graph, condition, |leaf| match leaf {
+    let tape = graph.tape(condition, |leaf| match leaf {
         Node::Variable(j) => Binding::Fixed(variables[j as usize].outer()),
         _ => Binding::Input(0),
     });

@@ -11,10 +11,10 @@ mod structure;
 pub use guards::Guard;
 use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
+use sip_tape::{Binding, Tape, Workspace};
 
 use crate::Model;
 use crate::graph::{Graph, Id};
-use crate::tape::{Binding, Tape, Workspace};
 
 /// How a model's statements turn into constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

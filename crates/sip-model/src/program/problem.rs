@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
 use sip_interval::Interval;
+use sip_tape::{Tape, Workspace};
 
 use super::{Program, points, range_at};
 use crate::exact;
-use crate::tape::{Tape, Workspace};
 
 const UNDEFINED: Enclosure = Enclosure { lower: f64::INFINITY, upper: f64::INFINITY };
 

@@ -1,8 +1,8 @@
 //! Writes an expression as the largest of smoother ones, so that `abs(e) <= t` becomes two constraints.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sip_tape::Function;
 
-use crate::function::Function;
 use crate::graph::{Binary, Graph, Id, Node, has};
 
 /// Sums of kinks multiply the parts, so they split only this far.

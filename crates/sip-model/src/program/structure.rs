@@ -1,9 +1,9 @@
 //! Says what structure the solvers will find in a program.
 
 use sip_interval::Interval;
+use sip_tape::{Binding, Tape, Workspace};
 
 use super::{Piece, Program};
-use crate::tape::{Binding, Tape, Workspace};
 
 /// The most constraints that are described one by one.
 const MAX_DESCRIBED: usize = 40;

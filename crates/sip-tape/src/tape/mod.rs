@@ -7,19 +7,20 @@ mod relax;
 mod structure;
 
 pub use fold::Binding;
-use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 
 use crate::function::Function;
-use crate::graph::{Binary, Graph, Id, Node};
 
-pub(crate) type Slot = u32;
+/// The position of an operation, and of its result.
+pub type Slot = u32;
 
 /// A real number by its enclosure, with the double that stands for it in floating point.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Constant {
-    pub(crate) enclosure: Interval,
-    pub(crate) nominal: f64,
+pub struct Constant {
+    /// Holds the number.
+    pub enclosure: Interval,
+    /// The middle of the enclosure.
+    pub nominal: f64,
 }
 
 impl From<Interval> for Constant {
@@ -40,14 +41,19 @@ impl Constant {
     }
 }
 
+/// One summand.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Term {
-    pub(crate) coefficient: Constant,
-    pub(crate) slot: Slot,
+pub struct Term {
+    /// The factor.
+    pub coefficient: Constant,
+    /// What it multiplies.
+    pub slot: Slot,
 }
 
+/// One operation on earlier slots.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Op {
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Op {
     Input(u32),
     /// A constant plus the tape's terms from `start` to `end`.
     Sum {
@@ -96,45 +102,11 @@ pub struct Workspace {
 }
 
 impl Tape {
-    /// Compiles `root`. `bind` says what each variable and index node stands for.
-    pub(crate) fn compile(graph: &Graph, root: Id, bind: impl Fn(Node) -> Binding) -> Self {
-        let mut tape = Self::default();
-        let mut slots: FxHashMap<Id, Slot> = FxHashMap::default();
-        let (plus, minus) = (Interval::ONE, -Interval::ONE);
-        for id in graph.below(root, |id| !graph.is_constant(id)) {
-            let slot = match graph.node(id) {
-                _ if graph.is_constant(id) => tape.push_sum(graph.range(id), []),
-                Node::Binary(op, a, b) => {
-                    let (a, b) = (slots[&a], slots[&b]);
-                    match op {
-                        Binary::Add => tape.push_sum(Interval::ZERO, [(plus, a), (plus, b)]),
-                        Binary::Sub => tape.push_sum(Interval::ZERO, [(plus, a), (minus, b)]),
-                        Binary::Mul => match graph.as_entropy(id) {
-                            Some((factor, t)) => {
-                                let entropy = tape.push(Op::Apply(Function::Entropy, slots[&t]));
-                                tape.push_sum(Interval::ZERO, [(factor, entropy)])
-                            }
-                            None => tape.push(Op::Mul(a, b)),
-                        },
-                        Binary::Div => {
-                            let reciprocal = tape.push(Op::Apply(Function::Powi(-1), b));
-                            tape.push(Op::Mul(a, reciprocal))
-                        }
-                        Binary::Pow => tape.push(Op::Pow(a, b)),
-                        Binary::Min => tape.push(Op::Min(a, b)),
-                        Binary::Max => tape.push(Op::Max(a, b)),
-                    }
-                }
-                Node::Apply(function, a) => tape.push(Op::Apply(*function, slots[&a])),
-                leaf => match bind(leaf) {
-                    Binding::Input(input) => tape.push(Op::Input(input as u32)),
-                    Binding::Fixed(value) => tape.push_sum(value, []),
-                },
-            };
-            slots.insert(id, slot);
-        }
-        tape.push_sum(Interval::ZERO, [(plus, slots[&root])]);
-        tape.fold(Binding::Input)
+    /// Ends the tape with the value of `output`, and folds it.
+    #[must_use]
+    pub fn finish(mut self, output: Slot) -> Self {
+        self.push_sum(Interval::ZERO, [(Interval::ONE, output)]);
+        self.fold(Binding::Input)
     }
 
     /// `factor` × this function − an `input` that it does not use.
@@ -178,23 +150,36 @@ impl Tape {
         self.ops.len() + self.terms.len()
     }
 
-    fn push(&mut self, op: Op) -> Slot {
+    /// Appends an operation.
+    pub fn push(&mut self, op: Op) -> Slot {
         self.ops.push(op);
         self.ops.len() as Slot - 1
     }
 
-    fn push_sum(&mut self, constant: Interval, terms: impl IntoIterator<Item = (Interval, Slot)>) -> Slot {
+    /// Appends a constant plus multiples of earlier slots.
+    pub fn push_sum(
+        &mut self,
+        constant: Interval,
+        terms: impl IntoIterator<Item = (Interval, Slot)>,
+    ) -> Slot {
         let start = self.terms.len() as u32;
         self.terms.extend(terms.into_iter().map(|(factor, slot)| Term { coefficient: factor.into(), slot }));
         self.push(Op::Sum { constant: constant.into(), start, end: self.terms.len() as u32 })
     }
 
+    /// The operations, each after its operands.
+    pub fn ops(&self) -> &[Op] {
+        &self.ops
+    }
+
+    /// The terms of an [`Op::Sum`].
     #[inline]
-    pub(crate) fn terms(&self, start: u32, end: u32) -> &[Term] {
+    pub fn terms(&self, start: u32, end: u32) -> &[Term] {
         &self.terms[start as usize..end as usize]
     }
 
-    fn for_each_operand(&self, op: Op, mut visit: impl FnMut(usize)) {
+    /// Visits the slots that `op` reads.
+    pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(usize)) {
         match op {
             Op::Input(_) => {}
             Op::Sum { start, end, .. } => {

@@ -1,7 +1,7 @@
 //! Functions of one argument: values, enclosures and inverse images.
 //!
 //! A function with a closed domain takes its edge value beyond the edge. Whether the argument stays
-//! inside is a constraint of its own: see `program::guards`.
+//! inside is a constraint of its own: see the guards of `sip-model`.
 
 mod derivative;
 mod estimator;
@@ -12,8 +12,10 @@ pub(crate) use derivative::{MAX_ORDER, Series};
 pub(crate) use estimator::Line;
 use sip_interval::Interval;
 
+/// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Function {
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Function {
     Powi(i32),
     /// A constant power that is no integer.
     Powf(Interval),
@@ -42,7 +44,7 @@ impl Hash for Function {
 
 impl Function {
     /// The function that raises to a constant power, unless its kind is in doubt.
-    pub(crate) fn power(exponent: Interval) -> Option<Self> {
+    pub fn power(exponent: Interval) -> Option<Self> {
         if exponent == Interval::point(0.5) {
             Some(Self::Sqrt)
         } else if exponent.integers().is_empty() {
@@ -52,7 +54,8 @@ impl Function {
         }
     }
 
-    pub(crate) fn name(self) -> &'static str {
+    /// What messages call it.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Powi(_) | Self::Powf(_) => "^",
             Self::Abs => "abs",
@@ -73,7 +76,7 @@ impl Function {
 
     /// The closure of the domain.
     #[inline]
-    pub(crate) fn domain(self) -> Interval {
+    pub fn domain(self) -> Interval {
         match self {
             Self::Powf(_) | Self::Sqrt | Self::Log | Self::Entropy => Interval::NON_NEGATIVE,
             Self::Asin | Self::Acos => Interval::UNIT,
@@ -92,7 +95,8 @@ impl Function {
         }
     }
 
-    pub(crate) fn is_defined_on(self, a: Interval) -> bool {
+    /// Whether it has a value throughout `a`.
+    pub fn is_defined_on(self, a: Interval) -> bool {
         a.is_within(self.domain()) && self.is_continuous_on(a)
     }
 
@@ -135,7 +139,7 @@ impl Function {
 
     /// Holds the value at every point of `a` that has one.
     #[inline]
-    pub(crate) fn range(self, a: Interval) -> Interval {
+    pub fn range(self, a: Interval) -> Interval {
         let in_unit = || a.max(-Interval::ONE).min(Interval::ONE);
         match self {
             Self::Powi(n) => a.powi(n),
@@ -208,8 +212,8 @@ pub(crate) fn power_value(base: f64, exponent: f64) -> f64 {
     if has_value { base.powf(exponent) } else { f64::NAN }
 }
 
-/// Holds every [`power_value`].
-pub(crate) fn power_range(base: Interval, exponent: Interval) -> Interval {
+/// Holds every `base^exponent`, where a negative base counts as zero unless the exponent is an integer.
+pub fn power_range(base: Interval, exponent: Interval) -> Interval {
     if let Some(function) = Function::power(exponent) {
         return function.range(base);
     }

@@ -41,12 +41,12 @@ impl Tape {
     }
 
     /// The constant in the final sum.
-    pub(crate) fn constant_term(&self) -> Interval {
+    pub fn constant_term(&self) -> Interval {
         if let Some(Op::Sum { constant, .. }) = self.ops.last() { constant.enclosure } else { Interval::ZERO }
     }
 
     /// Whether its terms cancel as far as rounding can tell, leaving a constant that is not positive.
-    pub(crate) fn cancels(&self) -> bool {
+    pub fn cancels(&self) -> bool {
         let Some(&Op::Sum { constant, start, end }) = self.ops.last() else { return false };
         let is_noise = |range: Interval| range.contains(0.0) && range.magnitude() < 1e-12;
         (constant.enclosure.hi() <= 0.0 || is_noise(constant.enclosure))
@@ -74,7 +74,7 @@ impl Tape {
 
     /// Whether the rules of composition show it convex, and concave, over a box. No proof rests on
     /// this: the relaxations find the same curvature operation by operation.
-    pub(crate) fn curvature(&self, over: &[Interval]) -> (bool, bool) {
+    pub fn curvature(&self, over: &[Interval]) -> (bool, bool) {
         let mut work = Workspace::default();
         self.range(over, &mut work);
         let mut shapes: Vec<(bool, bool)> = Vec::with_capacity(self.ops.len());

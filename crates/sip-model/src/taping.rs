@@ -1,0 +1,49 @@
+//! From a node of the graph to a tape.
+
+use rustc_hash::FxHashMap;
+use sip_interval::Interval;
+use sip_tape::{Binding, Function, Op, Slot, Tape};
+
+use crate::graph::{Binary, Graph, Id, Node};
+
+impl Graph {
+    /// Compiles `root`. `bind` says what each variable and index node stands for.
+    pub(crate) fn tape(&self, root: Id, bind: impl Fn(Node) -> Binding) -> Tape {
+        let mut tape = Tape::default();
+        let mut slots: FxHashMap<Id, Slot> = FxHashMap::default();
+        let (plus, minus) = (Interval::ONE, -Interval::ONE);
+        for id in self.below(root, |id| !self.is_constant(id)) {
+            let slot = match self.node(id) {
+                _ if self.is_constant(id) => tape.push_sum(self.range(id), []),
+                Node::Binary(op, a, b) => {
+                    let (a, b) = (slots[&a], slots[&b]);
+                    match op {
+                        Binary::Add => tape.push_sum(Interval::ZERO, [(plus, a), (plus, b)]),
+                        Binary::Sub => tape.push_sum(Interval::ZERO, [(plus, a), (minus, b)]),
+                        Binary::Mul => match self.as_entropy(id) {
+                            Some((factor, t)) => {
+                                let entropy = tape.push(Op::Apply(Function::Entropy, slots[&t]));
+                                tape.push_sum(Interval::ZERO, [(factor, entropy)])
+                            }
+                            None => tape.push(Op::Mul(a, b)),
+                        },
+                        Binary::Div => {
+                            let reciprocal = tape.push(Op::Apply(Function::Powi(-1), b));
+                            tape.push(Op::Mul(a, reciprocal))
+                        }
+                        Binary::Pow => tape.push(Op::Pow(a, b)),
+                        Binary::Min => tape.push(Op::Min(a, b)),
+                        Binary::Max => tape.push(Op::Max(a, b)),
+                    }
+                }
+                Node::Apply(function, a) => tape.push(Op::Apply(*function, slots[&a])),
+                leaf => match bind(leaf) {
+                    Binding::Input(input) => tape.push(Op::Input(input as u32)),
+                    Binding::Fixed(value) => tape.push_sum(value, []),
+                },
+            };
+            slots.insert(id, slot);
+        }
+        tape.finish(slots[&root])
+    }
+}

@@ -1,0 +1,26 @@
+//! Compiled functions: numbers in, enclosures out.
+//!
+//! This crate is the engine's own. Its items may change in any release, so a program should use
+//! `sip-model` or `sip-solver` instead.
+//!
+//! A [`Tape`] gives values, gradients, ranges and linear relaxations, and an [`Expander`] gives its
+//! Taylor models.
+//!
+//! ```
+//! use sip_interval::Interval;
+//! use sip_tape::{Function, Op, Tape, Workspace};
+//!
+//! let mut tape = Tape::default();
+//! let t = tape.push(Op::Input(0));
+//! let sine = tape.push(Op::Apply(Function::Sin, t));
+//! let tape = tape.finish(sine);
+//! assert_eq!(tape.range(&[Interval::new(0.0, 2.0)], &mut Workspace::default()).hi(), 1.0);
+//! ```
+
+mod function;
+mod tape;
+mod taylor;
+
+pub use function::{Function, power_range};
+pub use tape::{Binding, Constant, Op, Slot, Tape, Term, Workspace};
+pub use taylor::{Basis, Expander, Expansion};

@@ -90,6 +90,8 @@ pub struct FiniteAnswer {
     pub price: Option<f64>,
     /// For an infeasible problem, the positions of cuts that together rule out every x, if known.
     pub culprits: Vec<usize>,
+    /// Positions of cuts, each with its Lagrange multiplier at the point. Those left out have none.
+    pub multipliers: Vec<(usize, f64)>,
     /// The work done.
     pub nodes: u64,
 }
@@ -97,7 +99,15 @@ pub struct FiniteAnswer {
 impl FiniteAnswer {
     /// An answer with no point and no bound.
     pub fn new(status: FiniteStatus) -> Self {
-        Self { status, x: None, bound: None, price: None, culprits: Vec::new(), nodes: 0 }
+        Self {
+            status,
+            x: None,
+            bound: None,
+            price: None,
+            culprits: Vec::new(),
+            multipliers: Vec::new(),
+            nodes: 0,
+        }
     }
 
     /// A solution without a bound.

@@ -51,12 +51,23 @@ pub struct Constraint {
     pub max_slack: f64,
     /// Whether it keeps a function within its domain, so that no tolerance excuses a violation.
     pub is_domain: bool,
+    /// Whether it follows from the others, so that it gives cuts and needs no proof of its own.
+    pub is_implied: bool,
+    /// Whether it is exactly e(x, y) − level ≤ 0, for the variable that [`Problem::level`] names.
+    pub bounds_level: bool,
 }
 
 impl Constraint {
     /// A constraint over the box of `indices`.
     pub fn new(name: impl Into<String>, indices: Vec<Variable>) -> Self {
-        Self { name: name.into(), indices, max_slack: f64::INFINITY, is_domain: false }
+        Self {
+            name: name.into(),
+            indices,
+            max_slack: f64::INFINITY,
+            is_domain: false,
+            is_implied: false,
+            bounds_level: false,
+        }
     }
 
     /// Whether `y` has the right length and lies in the box.
@@ -139,6 +150,17 @@ pub trait Problem {
 
     /// Certified bounds on g(x, y) over the box of y from `lower` to `upper`.
     fn enclose(&self, _constraint: usize, _x: &[f64], _lower: &[f64], _upper: &[f64]) -> Option<Enclosure> {
+        None
+    }
+
+    /// For a constraint that keeps an operation within a closed domain: that operation, and how far
+    /// above zero rounding alone may take g at this point. A result that rests on it is only trusted.
+    fn allowance(&self, _constraint: usize, _x: &[f64], _y: &[f64]) -> Option<(&'static str, f64)> {
+        None
+    }
+
+    /// The variable that is the objective, if it only stands for the worst case of something else.
+    fn level(&self) -> Option<usize> {
         None
     }
 

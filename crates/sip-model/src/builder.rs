@@ -1,6 +1,6 @@
 //! States a model in Rust.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashSet;
 use sip_interval::Interval;
@@ -15,6 +15,8 @@ use crate::{Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
 #[derive(Default)]
 pub struct Builder {
     pub(crate) graph: RefCell<Graph>,
+    /// The steps of exact arithmetic that constants have taken.
+    pub(crate) exact_effort: Cell<usize>,
     parts: RefCell<Parts>,
     error: RefCell<Option<ModelError>>,
 }
@@ -49,9 +51,7 @@ impl Builder {
         };
         let size = match exact::from_decimal(digits) {
             Some(ratio) => self.exact(ratio),
-            None => self.with_graph(|graph| {
-                graph.opaque(Interval::around(nearest).intersect(Interval::NON_NEGATIVE))
-            }),
+            None => self.with_graph(|graph| graph.decimal(digits, nearest)),
         };
         if text.starts_with('-') { -size } else { size }
     }
@@ -171,24 +171,26 @@ impl Builder {
         self.error.borrow_mut().get_or_insert(error);
     }
 
-    fn declare(&self, name: &str, lower: Expr, upper: Expr, integer: bool) -> Result<Declared, ModelError> {
+    fn declare<'b>(
+        &'b self,
+        name: &str,
+        lower: Expr<'b>,
+        upper: Expr<'b>,
+        integer: bool,
+    ) -> Result<Declared, ModelError> {
         let name = name.to_owned();
         let (Some(low), Some(high)) = (lower.enclosure(), upper.enclosure()) else {
             return Err(ModelError::MovingBound(name));
         };
-        let is_reversed = match (lower.value, upper.value) {
-            (Value::Exact(lower), Value::Exact(upper)) => lower > upper,
-            _ => low.lo() > high.hi(),
-        };
-        let declared = Declared { name, lower: low, upper: high, integer };
         if !low.is_bounded() || !high.is_bounded() {
-            Err(ModelError::InfiniteBound(declared.name))
-        } else if is_reversed {
-            Err(ModelError::ReversedBounds(declared.name))
-        } else if declared.outer().is_empty() {
-            Err(ModelError::NoInteger(declared.name))
-        } else {
-            Ok(declared)
+            return Err(ModelError::InfiniteBound(name));
+        }
+        let declared = Declared { name, lower: low, upper: high, ends: [lower.id(), upper.id()], integer };
+        match self.is_at_most(lower, upper) {
+            None => Err(ModelError::DoubtfulBounds(declared.name)),
+            Some(false) => Err(ModelError::ReversedBounds(declared.name)),
+            Some(true) if declared.outer().is_empty() => Err(ModelError::NoInteger(declared.name)),
+            Some(true) => Ok(declared),
         }
     }
 

@@ -1,9 +1,13 @@
-//! Rational constants, kept exact for as long as they fit in 64 bits.
+//! Rational constants: short ones for building models quickly, and long ones for deciding ties.
 
-use num_traits::{CheckedMul, checked_pow};
+use num_traits::{CheckedMul, ToPrimitive, checked_pow};
 use sip_interval::Interval;
 
 pub(crate) type Ratio = num_rational::Ratio<i64>;
+pub(crate) type Rational = num_rational::BigRational;
+
+/// A power of ten beyond this is far outside the doubles, whatever the digits before it are.
+const MAX_DECIMAL_SHIFT: i32 = 2000;
 
 /// Keeps clear of `i64::MIN`, whose negation overflows.
 pub(crate) fn fitting(ratio: Ratio) -> Option<Ratio> {
@@ -49,4 +53,33 @@ pub(crate) fn power(base: Ratio, exponent: i64) -> Option<Ratio> {
     let base = if exponent < 0 { base.recip() } else { base };
     let raise = |n: i64| checked_pow(n, usize::try_from(exponent.unsigned_abs()).ok()?);
     fitting(Ratio::new_raw(raise(*base.numer())?, raise(*base.denom())?))
+}
+
+pub(crate) fn narrowed(value: &Rational) -> Option<Ratio> {
+    fitting(Ratio::new_raw(value.numer().to_i64()?, value.denom().to_i64()?))
+}
+
+/// The doubles on either side, found by exact comparisons.
+pub(crate) fn enclose_rational(value: &Rational) -> Interval {
+    let guess = value.to_f64().unwrap_or(0.0).clamp(f64::MIN, f64::MAX);
+    let (mut lo, mut hi) = (guess, guess);
+    while Rational::from_float(lo).is_some_and(|lo| lo > *value) {
+        lo = lo.next_down();
+    }
+    while Rational::from_float(hi).is_some_and(|hi| hi < *value) {
+        hi = hi.next_up();
+    }
+    Interval::new(lo, hi)
+}
+
+/// The exact value of a well-formed decimal literal of any length.
+pub(crate) fn from_long_decimal(text: &str) -> Option<Rational> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let shift = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+    if !(-MAX_DECIMAL_SHIFT..MAX_DECIMAL_SHIFT).contains(&shift) {
+        return None;
+    }
+    let numerator = Rational::from_integer([whole, fraction].concat().parse().ok()?);
+    Some(numerator * Rational::from_integer(10.into()).pow(shift))
 }

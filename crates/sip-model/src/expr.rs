@@ -7,7 +7,7 @@ use sip_interval::Interval;
 use sip_tape::Function;
 
 use crate::exact::{self, Ratio};
-use crate::graph::{Binary, Id, Node, has};
+use crate::graph::{Binary, Id, Node, has, is_power_defined};
 use crate::{Builder, ModelError};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +46,7 @@ impl<'b> Operand<'b> for f64 {
     fn into_expr(self, builder: &'b Builder) -> Expr<'b> {
         match exact::from_double(self) {
             Some(ratio) => builder.exact(ratio),
-            None if self.is_finite() => builder.with_graph(|graph| graph.opaque(Interval::point(self))),
+            None if self.is_finite() => builder.with_graph(|graph| graph.double(self)),
             None => builder.fail(ModelError::Number(self.to_string())),
         }
     }
@@ -123,6 +123,8 @@ impl<'b> Expr<'b> {
     #[must_use]
     pub fn pow(self, exponent: impl Operand<'b>) -> Self {
         let exponent = exponent.into_expr(self.builder);
+        let is_nearly_whole = exponent.enclosure().is_some_and(|range| !range.integers().is_empty());
+        let exponent = if is_nearly_whole { exponent.sharpened() } else { exponent };
         match (exponent.as_integer(), exponent.enclosure()) {
             (Some(0), _) => self.builder.constant(1),
             (Some(1), _) => self,
@@ -198,7 +200,7 @@ impl<'b> Expr<'b> {
         self.range().lo() > 0.0
     }
 
-    fn range(self) -> Interval {
+    pub(crate) fn range(self) -> Interval {
         match self.value {
             Value::Exact(ratio) => exact::enclose(ratio),
             Value::Node(id) => self.builder.graph.borrow().range(id),
@@ -224,32 +226,51 @@ impl<'b> Expr<'b> {
                 self.builder.exact(result)
             }
             (Binary::Add, Value::Exact(a), _) if a == Ratio::ZERO => other,
-            _ => {
-                let (a, b) = (self.id(), other.id());
-                let is_real = op != Binary::Pow || !self.is_constant() || !other.is_constant() || {
-                    self.range().hi() >= 0.0 || !other.range().integers().is_empty()
-                };
-                let name = if op == Binary::Pow { "^" } else { "/" };
-                self.builder.with_graph(|graph| graph.binary(op, a, b)).defined(name, is_real)
-            }
+            _ => self.operands(op, other).map_or_else(
+                |error| self.builder.fail(error),
+                |(a, b)| {
+                    let (a, b) = (a.id(), b.id());
+                    self.builder.with_graph(|graph| graph.binary(op, a, b))
+                },
+            ),
         }
+    }
+
+    /// Two operands, unless they are constants at which the operation may have no value.
+    fn operands(self, op: Binary, other: Self) -> Result<(Self, Self), ModelError> {
+        Ok(match op {
+            Binary::Div if self.is_constant() && other.is_constant() => {
+                (self, other.as_operand("/", Interval::ENTIRE, |divisor| !divisor.contains(0.0))?)
+            }
+            Binary::Pow if self.is_constant() && other.is_constant() => {
+                let exponent = other.range();
+                let is_whole = exponent.is_point() && exponent.lo().fract() == 0.0;
+                let has_value = |base: Interval| {
+                    is_power_defined(base, exponent)
+                        || base.lo() >= 0.0 && exponent.lo() >= 0.0
+                        || is_whole && (exponent.lo() >= 0.0 || base.hi() < 0.0)
+                };
+                let domain = if is_whole { Interval::ENTIRE } else { Interval::NON_NEGATIVE };
+                (self.as_operand("^", domain, has_value)?, other)
+            }
+            _ => (self, other),
+        })
     }
 
     pub(crate) fn apply(self, function: &'static Function) -> Self {
         if let (Function::Abs, Value::Exact(ratio)) = (function, self.value) {
             return self.builder.exact(ratio.abs());
         }
-        let argument = self.id();
-        let is_real = self.enclosure().is_none_or(|range| !range.intersect(function.domain()).is_empty());
-        self.builder.with_graph(|graph| graph.apply(function, argument)).defined(function.name(), is_real)
-    }
-
-    /// A constant without a value is a mistake in the model, not a reason for infeasibility.
-    fn defined(self, operation: &'static str, is_real: bool) -> Self {
-        if is_real && self.enclosure().is_none_or(|range| !range.is_empty()) {
-            self
-        } else {
-            self.builder.fail(ModelError::UndefinedConstant(operation))
+        let argument = match function {
+            _ if !self.is_constant() => Ok(self),
+            Function::Tan => {
+                self.cos().as_operand("tan", Interval::ENTIRE, |cosine| !cosine.contains(0.0)).map(|_| self)
+            }
+            _ => self.as_operand(function.name(), function.domain(), |range| function.is_defined_on(range)),
+        };
+        match argument.map(Self::id) {
+            Ok(argument) => self.builder.with_graph(|graph| graph.apply(function, argument)),
+            Err(error) => self.builder.fail(error),
         }
     }
 }

@@ -5,12 +5,13 @@ use std::hash::BuildHasher;
 use std::num::NonZero;
 
 use hashbrown::HashTable;
-use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed};
+use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sip_interval::Interval;
 use sip_tape::{Function, power_range};
 
-use crate::exact::{self, Ratio};
+use crate::exact::{self, Ratio, Rational};
+use crate::model::Declared;
 
 pub(crate) type Id = u32;
 
@@ -44,6 +45,10 @@ impl Binary {
 #[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub(crate) enum Node {
     Rational(i64, i64),
+    /// A double that is no short fraction, by its bits.
+    Double(u64),
+    /// A literal that is no short fraction, by its position in the graph's list.
+    Decimal(u32),
     Pi,
     /// A number known by its enclosure alone. The serial keeps two such numbers from being merged.
     Opaque(u32),
@@ -85,6 +90,7 @@ pub(crate) struct Graph {
     first_users: Vec<Option<NonZero<Id>>>,
     /// Every node that is no first user.
     lookup: HashTable<Id>,
+    decimals: Vec<Box<str>>,
 }
 
 impl Graph {
@@ -137,7 +143,38 @@ impl Graph {
     pub(crate) fn double(&mut self, value: f64) -> Id {
         match exact::from_double(value) {
             Some(ratio) => self.rational(ratio),
-            None => self.opaque(Interval::point(value)),
+            None => self.leaf(Node::Double(value.to_bits()), Interval::point(value)),
+        }
+    }
+
+    /// The literal `digits`, which has no sign and whose nearest double is `nearest`.
+    pub(crate) fn decimal(&mut self, digits: &str, nearest: f64) -> Id {
+        self.decimals.push(digits.into());
+        let enclosure = Interval::around(nearest).intersect(Interval::NON_NEGATIVE);
+        self.leaf(Node::Decimal(self.decimals.len() as u32 - 1), enclosure)
+    }
+
+    /// The exact value of a number that was written down.
+    pub(crate) fn literal(&self, id: Id) -> Option<Rational> {
+        match self.node(id) {
+            Node::Rational(numerator, denominator) => {
+                Some(Rational::new_raw(numerator.into(), denominator.into()))
+            }
+            Node::Double(bits) => Rational::from_float(f64::from_bits(bits)),
+            Node::Decimal(position) => exact::from_long_decimal(&self.decimals[position as usize]),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn index(&mut self, index: u32, declared: &[Declared]) -> Id {
+        self.leaf(Node::Index(index), declared[index as usize].outer())
+    }
+
+    /// Takes in another enclosure of a constant.
+    pub(crate) fn narrow(&mut self, id: Id, enclosure: Interval) {
+        let both = self.range(id).intersect(enclosure);
+        if !both.is_empty() {
+            self.ranges[id as usize] = both;
         }
     }
 
@@ -173,6 +210,7 @@ impl Graph {
     pub(crate) fn refresh(&mut self, variable_range: impl Fn(u32) -> Interval) {
         for id in 0..self.nodes.len() {
             (self.ranges[id], self.contents[id]) = match self.nodes[id] {
+                _ if self.is_constant(id as Id) => continue,
                 Node::Variable(j) => (variable_range(j), has::VARIABLE),
                 Node::Binary(op, a, b) => self.describe_binary(op, a, b),
                 Node::Apply(function, a) => self.describe_application(*function, a),
@@ -188,7 +226,7 @@ impl Graph {
             Binary::Sub => (x - y, false),
             Binary::Mul => (if a == b { x.square() } else { x * y }, false),
             Binary::Div => (x / y, y.contains(0.0)),
-            Binary::Pow => (power_range(x, y), !(x.lo() > 0.0)),
+            Binary::Pow => (power_range(x, y), !is_power_defined(x, y)),
             Binary::Min => (x.min(y), false),
             Binary::Max => (x.max(y), false),
         };
@@ -281,22 +319,11 @@ impl Graph {
         }
         copies[&root]
     }
+}
 
-    /// The exact value at `x`, if all of the arithmetic is rational and fits.
-    pub(crate) fn exact_value(&self, root: Id, x: &[f64]) -> Option<Ratio> {
-        let mut values: FxHashMap<Id, Ratio> = FxHashMap::default();
-        for id in self.below(root, |_| true) {
-            let value = match self.node(id) {
-                Node::Rational(numerator, denominator) => Ratio::new_raw(numerator, denominator),
-                Node::Variable(j) => exact::from_double(*x.get(j as usize)?)?,
-                Node::Binary(op, a, b) => op.exactly(values[&a], values[&b])?,
-                Node::Apply(Function::Abs, a) => values[&a].abs(),
-                _ => return None,
-            };
-            values.insert(id, value);
-        }
-        Some(values[&root])
-    }
+/// Whether every base in one interval has a power to every exponent in the other.
+pub(crate) fn is_power_defined(base: Interval, exponent: Interval) -> bool {
+    base.lo() > 0.0 || Function::power(exponent).is_some_and(|power| power.is_defined_on(base))
 }
 
 fn with_own(below: u8, is_kink: bool, is_risky: bool) -> u8 {

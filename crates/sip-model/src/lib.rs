@@ -16,11 +16,14 @@
 //! # Ok::<(), sip_model::ModelError>(())
 //! ```
 
+mod algebra;
 mod builder;
+mod doubt;
 mod exact;
 mod expr;
 mod graph;
 mod model;
+mod passes;
 mod program;
 mod relation;
 mod taping;
@@ -34,6 +37,6 @@ pub use relation::{IndexSet, Relation};
 /// What the other sip crates share with this one. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::program::{Guard, Piece};
+    pub use crate::program::{Guard, Piece, Side};
     pub use sip_tape::{Basis, Binding, Expander, Expansion, Tape, Workspace};
 }

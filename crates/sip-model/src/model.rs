@@ -3,7 +3,9 @@
 use sip_core::Variable;
 use sip_interval::Interval;
 
-use crate::graph::{Graph, Id};
+use crate::algebra::{Algebra, EFFORT};
+use crate::exact::Rational;
+use crate::graph::{Binary, Graph, Id};
 
 /// Which way the objective goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +65,12 @@ pub enum ModelError {
     /// An expression of another builder was used.
     #[error("an expression belongs to another builder")]
     ForeignExpression,
+    /// The constant operand of this operation is within rounding of its domain's edge.
+    #[error("cannot tell whether `{0}` has a value here, as its operand is within rounding of having none")]
+    DoubtfulConstant(&'static str),
+    /// The bounds of this variable or index are within rounding of each other.
+    #[error("cannot tell whether the lower bound of `{0}` is above its upper bound")]
+    DoubtfulBounds(String),
 }
 
 /// A variable or an index, with enclosures of its real bounds.
@@ -71,10 +79,18 @@ pub(crate) struct Declared {
     pub(crate) name: String,
     pub(crate) lower: Interval,
     pub(crate) upper: Interval,
+    /// The real bounds, as constants in the graph.
+    pub(crate) ends: [Id; 2],
     pub(crate) integer: bool,
 }
 
 impl Declared {
+    /// From 0 to 1.
+    pub(crate) fn unit(name: &str, graph: &mut Graph) -> Self {
+        let ends = [graph.double(0.0), graph.double(1.0)];
+        Self { name: name.to_owned(), lower: Interval::ZERO, upper: Interval::ONE, ends, integer: false }
+    }
+
     /// Holds every allowed value: the set that proofs cover.
     pub(crate) fn outer(&self) -> Interval {
         let range = Interval::new(self.lower.lo(), self.upper.hi());
@@ -141,6 +157,10 @@ impl Model {
         let mut model = self.clone();
         for (declared, &value) in model.variables.iter_mut().zip(x) {
             let point = Interval::point(value);
+            let double = model.graph.double(value);
+            for (end, op) in declared.ends.iter_mut().zip([Binary::Min, Binary::Max]) {
+                *end = model.graph.binary(op, *end, double);
+            }
             (declared.lower, declared.upper) = (declared.lower.min(point), declared.upper.max(point));
             declared.integer &= value.fract() == 0.0;
         }
@@ -155,6 +175,15 @@ impl Model {
         if is_whole && declared.inner().contains(value) {
             return Some(true);
         }
-        (!(is_whole && declared.outer().contains(value))).then_some(false)
+        if !(is_whole && declared.outer().contains(value)) {
+            return Some(false);
+        }
+        let mut algebra = Algebra::new(&self.graph, EFFORT);
+        let mut distance_from = |end: Id| {
+            let end = algebra.expand(end)?;
+            Some(-algebra.enclose(&end.minus(Rational::from_float(value)?.into())))
+        };
+        let room = distance_from(declared.ends[0])?.min(-distance_from(declared.ends[1])?);
+        (room.lo() >= 0.0 || room.hi() < 0.0).then_some(room.lo() >= 0.0)
     }
 }

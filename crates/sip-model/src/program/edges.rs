@@ -1,39 +1,40 @@
 //! At the edge of a domain: what rounding may excuse, and where an operation has no value.
 
-use sip_core::{Variable, slope};
+use sip_core::Variable;
 use sip_interval::Interval;
 use sip_tape::Workspace;
 
-use super::guards::Need;
 use super::{Program, range_at};
+use crate::passes::Need;
+
+/// A miss by rounding is at most this many widths of the operand's enclosure.
+const ROUNDING_WIDTHS: f64 = 4.0;
+/// And at most this share of its constant term, since huge terms that cancel blur more than any edge should.
+const ROUNDING_SHARE: f64 = 1e-12;
 
 impl Program {
-    /// How far rounding alone may take an argument out of a closed domain at this point. That is
-    /// zero for any other constraint, and where moving x would bring the argument back.
+    /// For the guard of a closed domain: how far rounding alone may seem to take the operand out of it
+    /// at this point. That is zero for any other constraint. No certified result rests on it.
     #[doc(hidden)]
     pub fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
         let piece = &self.pieces[constraint];
-        let is_closed = piece.guard.as_ref().is_some_and(|guard| guard.need == Need::NotNegative);
+        let is_closed = piece.guard.as_ref().is_some_and(|guard| guard.domain.need == Need::NotNegative);
         // With several branches the value may come from another one, which has nothing to forgive.
-        if y.is_empty() || !is_closed || piece.branches.len() > 1 {
+        if !is_closed || piece.branches.len() > 1 {
             return 0.0;
         }
-        // An end of the box that is no double brings its own rounding.
+        // The worst point is itself rounded, and so is an end of the box that is no double.
         let blur = |((&y, index), outer): ((&f64, &Variable), &Interval)| {
-            let (lower, upper) = (
-                if y <= index.lower { outer.lo() } else { y },
-                if y >= index.upper { outer.hi() } else { y },
-            );
-            Interval::new(lower.min(index.upper), upper.max(index.lower))
+            let at_end =
+                |is_there: bool, end: f64| if is_there { Interval::point(end) } else { Interval::EMPTY };
+            Interval::around(y)
+                .hull(at_end(y <= index.lower, outer.lo()))
+                .hull(at_end(y >= index.upper, outer.hi()))
         };
         let sides = y.iter().zip(&self.constraints[constraint].indices).zip(&piece.index_box).map(blur);
-        // Huge terms that cancel blur far more than any edge should be allowed to.
-        let cap = 1e-12 * piece.branches[0].constant_term().magnitude().max(1.0);
-        let slack = (4.0 * range_at(&piece.branches[0], x, sides).width()).min(cap);
-        let mut gradient = vec![0.0; x.len() + y.len()];
-        piece.branches[0].gradient(&[x, y].concat(), &mut gradient, &mut Workspace::default());
-        let is_movable = slope(&self.variables, x, &gradient) > 1e9 * slack;
-        if slack.is_finite() && !is_movable { slack } else { 0.0 }
+        let cap = ROUNDING_SHARE * piece.branches[0].constant_term().magnitude().max(1.0);
+        let slack = ROUNDING_WIDTHS * range_at(&piece.branches[0], x, sides).width();
+        if slack >= 0.0 { slack.min(cap) } else { 0.0 }
     }
 
     /// Like [`Program::undefined_operation`], for a stored point that helps to rule out every x. It
@@ -52,8 +53,8 @@ impl Program {
         }
         let has_no_value =
             self.fold_y(&piece.branches[0], y).range(&self.domain, &mut Workspace::default()).is_empty();
-        let siblings =
-            (constraint..self.pieces.len()).take_while(|&c| has_no_value && self.source(c) == piece.source);
+        let siblings = (constraint..self.pieces.len())
+            .take_while(|&c| has_no_value && self.source(c) == piece.claim.source);
         self.undefined_operation(siblings.filter(|&c| self.pieces[c].guard.is_some()).find(fails)?, x, y)
     }
 
@@ -67,7 +68,7 @@ impl Program {
     ) -> Option<(&'static str, Vec<f64>)> {
         let piece = &self.pieces[constraint];
         let guard = piece.guard.as_ref()?;
-        let Some(divisor) = &guard.divisor else { return Some((guard.operation, y.to_vec())) };
+        let Some(divisor) = &guard.divisor else { return Some((guard.domain.operation, y.to_vec())) };
         let value = |y: &[f64]| divisor.value(&[x, y].concat(), &mut Workspace::default());
         let mut ends =
             [self.constraints[constraint].indices.iter().map(|i| i.at_fraction(0.5)).collect(), y.to_vec()];
@@ -77,6 +78,6 @@ impl Program {
             let has_crossed = value(&middle) * sign.signum() <= 0.0;
             ends[usize::from(has_crossed)] = middle;
         }
-        Some((guard.operation, ends[usize::from(sign != 0.0)].clone()))
+        Some((guard.domain.operation, ends[usize::from(sign != 0.0)].clone()))
     }
 }

@@ -2,19 +2,20 @@
 
 mod compile;
 mod edges;
-mod guards;
-mod implied;
 mod problem;
-mod split;
 mod structure;
+mod ties;
 
-pub use guards::Guard;
 use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
 use sip_tape::{Binding, Tape, Workspace};
 
+pub use ties::Side;
+
 use crate::Model;
-use crate::graph::{Graph, Id};
+use crate::graph::Graph;
+use crate::model::Declared;
+use crate::passes::{self, Claim, Domain};
 
 /// How a model's statements turn into constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,9 +62,16 @@ pub struct Piece {
     pub index_box: Vec<Interval>,
     /// Set if the constraint keeps an operation within its domain.
     pub guard: Option<Guard>,
-    source: Source,
-    /// The first branch in the graph, for exact arithmetic.
-    root: Id,
+    /// The same in the graph, for exact arithmetic.
+    claim: Claim,
+}
+
+/// Marks a constraint that keeps an operation within its domain.
+#[derive(Clone, Debug)]
+pub struct Guard {
+    domain: Domain,
+    /// The operand, if its sign is compared with that in the middle of the box.
+    divisor: Option<Tape>,
 }
 
 /// A compiled model, which is a [`sip_core::Problem`].
@@ -74,6 +82,7 @@ pub struct Piece {
 pub struct Program {
     graph: Graph,
     variables: Vec<Variable>,
+    indices: Vec<Declared>,
     /// Holds the real box of the variables, then the objective's value if no variable stands for it.
     domain: Vec<Interval>,
     objective: Tape,
@@ -85,12 +94,12 @@ pub struct Program {
 impl Program {
     /// Compiles `model`, with equalities that are `eq_tol` wide on each side.
     pub fn new(model: &Model, form: Form, eq_tol: f64) -> Self {
-        compile::compile(model, form, eq_tol)
+        passes::rewrite(model, form, eq_tol).into_program()
     }
 
     /// The statement that the constraint at this position comes from.
     pub fn source(&self, constraint: usize) -> Source {
-        self.pieces[constraint].source
+        self.pieces[constraint].claim.source
     }
 
     /// Whether an index set depends on the variables.

@@ -6,13 +6,20 @@ use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
 use sip_interval::Interval;
 use sip_tape::{Tape, Workspace};
 
-use super::{Program, points, range_at};
-use crate::exact;
+use super::{Piece, Program, range_at};
+use crate::passes::Branch;
 
 const UNDEFINED: Enclosure = Enclosure { lower: f64::INFINITY, upper: f64::INFINITY };
 
 fn enclosure(range: Interval) -> Enclosure {
     if range.is_empty() { UNDEFINED } else { Enclosure { lower: range.lo(), upper: range.hi() } }
+}
+
+impl Program {
+    fn conditions_at(&self, piece: &Piece, x: &[f64], y: &[f64]) -> impl Iterator<Item = Interval> {
+        let conditions = piece.conditions.iter().zip(&piece.claim.conditions);
+        conditions.map(move |(tape, &root)| self.range_at_point(piece, (tape, root), x, y))
+    }
 }
 
 impl Problem for Program {
@@ -41,7 +48,7 @@ impl Problem for Program {
 
     fn contains(&self, constraint: usize, x: &[f64], y: &[f64]) -> bool {
         self.constraints[constraint].box_contains(y)
-            && self.pieces[constraint].conditions.iter().all(|h| range_at(h, x, points(y)).hi() <= 0.0)
+            && self.conditions_at(&self.pieces[constraint], x, y).all(|h| h.hi() <= 0.0)
     }
 
     fn enclose_objective(&self, x: &[f64]) -> Option<Enclosure> {
@@ -51,28 +58,35 @@ impl Problem for Program {
     fn enclose(&self, constraint: usize, x: &[f64], lower: &[f64], upper: &[f64]) -> Option<Enclosure> {
         let piece = &self.pieces[constraint];
         let sides = || lower.iter().zip(upper).map(|(&lower, &upper)| Interval::new(lower, upper));
-        let of_branch = |(branch, &is_strict): (&Tape, &bool)| match range_at(branch, x, sides()) {
+        let of_branch = |(tape, branch): (&Tape, &Branch)| {
+            let range = match lower == upper {
+                true => self.range_at_point(piece, (tape, branch.root), x, lower),
+                false => range_at(tape, x, sides()),
+            };
             // Not below zero is a violation here, by however little.
-            range if is_strict && range.lo() >= 0.0 => range.max(Interval::point(f64::MIN_POSITIVE)),
-            range => range,
+            if branch.is_strict && range.lo() >= 0.0 {
+                range.max(Interval::point(f64::MIN_POSITIVE))
+            } else {
+                range
+            }
         };
-        let ranges = piece.branches.iter().zip(&piece.is_strict).map(of_branch);
-        let mut range =
-            ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY);
+        let ranges = piece.branches.iter().zip(&piece.claim.branches).map(of_branch);
+        let range = ranges.filter(|range| !range.is_empty()).reduce(Interval::min).unwrap_or(Interval::EMPTY);
         if lower.is_empty() && !self.contains(constraint, x, &[]) {
             // A conditional constraint, whose condition fails or is too close to call.
-            let is_waived = piece.conditions.iter().any(|h| !(range_at(h, x, []).lo() <= 0.0));
+            let is_waived = self.conditions_at(piece, x, &[]).any(|h| !(h.lo() <= 0.0));
             let upper = if is_waived { f64::NEG_INFINITY } else { enclosure(range).upper };
             return Some(Enclosure { lower: f64::NEG_INFINITY, upper });
         }
-        if lower.is_empty() && range.lo() <= 0.0 && range.hi() > 0.0 {
-            // Integers often meet a constraint with nothing to spare, which only exact arithmetic shows.
-            let exact = self.graph.exact_value(piece.root, x).map(exact::enclose);
-            range = exact.filter(|value| value.hi() <= 0.0 && piece.branches.len() == 1).unwrap_or(range);
-        } else if range.hi() > 0.0 && lower == upper {
-            range = range - self.edge_slack(constraint, x, lower);
-        }
         Some(enclosure(range))
+    }
+
+    fn allowance(&self, constraint: usize, x: &[f64], y: &[f64]) -> Option<(&'static str, f64)> {
+        Some((self.pieces[constraint].guard.as_ref()?.domain.operation, self.edge_slack(constraint, x, y)))
+    }
+
+    fn level(&self) -> Option<usize> {
+        self.has_objective_variable().then(|| self.variables.len() - 1)
     }
 
     fn objective_function(&self) -> Box<dyn Function + '_> {

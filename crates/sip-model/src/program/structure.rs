@@ -28,7 +28,7 @@ impl Program {
             let role = piece
                 .guard
                 .as_ref()
-                .map(|guard| format!(" (domain of `{}`)", guard.operation))
+                .map(|guard| format!(" (domain of `{}`)", guard.domain.operation))
                 .unwrap_or_default();
             let mut found = vec![self.shape_in_x(&piece.branches[0], &piece.index_box).to_owned()];
             found.extend(self.shape_in_y(piece));
@@ -40,7 +40,7 @@ impl Program {
     fn shared_terms(&self) -> usize {
         let mut users: rustc_hash::FxHashMap<_, u32> = rustc_hash::FxHashMap::default();
         for piece in self.pieces.iter().take(MAX_DESCRIBED) {
-            let nodes = self.graph.below(piece.root, |id| !self.graph.is_constant(id)).into_iter();
+            let nodes = self.graph.below(piece.claim.body(), |id| !self.graph.is_constant(id)).into_iter();
             let nonlinear =
                 nodes.filter(|&id| !self.graph.is_constant(id) && self.graph.is_nonlinear_operation(id));
             nonlinear.for_each(|id| *users.entry(id).or_default() += 1);

@@ -45,14 +45,6 @@ impl Tape {
         if let Some(Op::Sum { constant, .. }) = self.ops.last() { constant.enclosure } else { Interval::ZERO }
     }
 
-    /// Whether its terms cancel as far as rounding can tell, leaving a constant that is not positive.
-    pub fn cancels(&self) -> bool {
-        let Some(&Op::Sum { constant, start, end }) = self.ops.last() else { return false };
-        let is_noise = |range: Interval| range.contains(0.0) && range.magnitude() < 1e-12;
-        (constant.enclosure.hi() <= 0.0 || is_noise(constant.enclosure))
-            && self.terms(start, end).iter().all(|term| is_noise(term.coefficient.enclosure))
-    }
-
     /// Its degree as a polynomial in the inputs that `counts` accepts; `None` if it is none.
     pub fn degree(&self, counts: impl Fn(usize) -> bool) -> Option<u32> {
         const NO_POLYNOMIAL: u32 = u32::MAX;

@@ -9,66 +9,69 @@ use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 use sip_tape::{Binding, Workspace};
 
-use super::split::split;
+use super::kinks::parts;
+use super::needs::requirements;
+use super::{Claim, Draft, Role};
 use crate::graph::{Binary, Graph, Id, Node, has};
-use crate::model::{Declared, Statement};
+use crate::model::Declared;
 
-/// The implied statement, if some condition bounds an index by the variables. It adds its own
-/// indices to `indices`.
-pub(super) fn following_the_bounds(
-    graph: &mut Graph,
-    indices: &mut Vec<Declared>,
-    variables: &[Declared],
-    statement: &Statement,
-    body: Id,
-) -> Option<Statement> {
-    let conditions = &statement.conditions;
+pub(super) fn follow_moving_bounds(draft: &mut Draft) {
+    draft.replace_each(|draft, claim| {
+        let is_stated = matches!(claim.role, Role::Inequality | Role::Objective) && claim.branches.len() == 1;
+        let implied = is_stated.then(|| following_the_bounds(draft, &claim)).flatten();
+        [claim].into_iter().chain(implied).collect()
+    });
+}
+
+/// The implied claim, if some condition bounds an index by the variables.
+fn following_the_bounds(draft: &mut Draft, claim: &Claim) -> Option<Claim> {
+    let (Draft { graph, indices, variables, .. }, conditions) = (&mut *draft, &claim.conditions);
     if !conditions.iter().any(|&h| graph.has(h, has::VARIABLE))
-        || conditions.iter().any(|&h| graph.has(h, has::RISK))
+        || conditions.iter().any(|&h| !requirements(graph, h, variables).is_empty())
     {
         return None;
     }
     let mut ends: FxHashMap<u32, [Id; 2]> = FxHashMap::default();
     let mut others = Vec::new();
-    for part in conditions.iter().flat_map(|&h| split(graph, h)).collect::<Vec<_>>() {
+    for part in conditions.iter().flat_map(|&h| parts(graph, h)).collect::<Vec<_>>() {
         let Some((index, is_upper, limit)) = as_bound(graph, part, indices, variables) else {
             others.push(part);
             continue;
         };
-        let declared = &indices[index as usize];
-        let ends =
-            ends.entry(index).or_insert_with(|| [graph.opaque(declared.lower), graph.opaque(declared.upper)]);
+        let ends = ends.entry(index).or_insert(indices[index as usize].ends);
         ends[usize::from(is_upper)] = tighter(graph, ends[usize::from(is_upper)], limit, is_upper);
     }
     if ends.is_empty() {
         return None;
     }
-    let mut implied = Statement { indices: Vec::new(), conditions: Vec::new(), ..statement.clone() };
+    let mut implied = Claim {
+        source: claim.consequence(),
+        role: Role::Inequality,
+        indices: Vec::new(),
+        conditions: Vec::new(),
+        ..claim.clone()
+    };
     let mut moving: FxHashMap<u32, Id> = FxHashMap::default();
-    for &index in &statement.indices {
+    for &index in &claim.indices {
         let Some(&[lower, upper]) = ends.get(&index) else {
             implied.indices.push(index);
             continue;
         };
-        let share =
-            Declared { lower: Interval::ZERO, upper: Interval::ONE, ..indices[index as usize].clone() };
-        implied.indices.push(indices.len() as u32);
-        let s = graph.leaf(Node::Index(indices.len() as u32), share.outer());
-        indices.push(share);
+        let share = Declared::unit(&draft.indices[index as usize].name, &mut draft.graph);
+        let (share, s) = draft.add_index(share);
+        implied.indices.push(share);
+        let graph = &mut draft.graph;
         let reversed_width = graph.binary(Binary::Sub, lower, upper);
         let step = graph.binary(Binary::Mul, s, reversed_width);
         moving.insert(index, graph.binary(Binary::Sub, lower, step));
         implied.conditions.push(reversed_width);
     }
+    let Draft { graph, indices, .. } = draft;
     let replace = |graph: &mut Graph, index: u32| {
-        moving
-            .get(&index)
-            .copied()
-            .unwrap_or_else(|| graph.leaf(Node::Index(index), indices[index as usize].outer()))
+        moving.get(&index).copied().unwrap_or_else(|| graph.index(index, indices))
     };
-    implied.body = graph.substitute(body, replace);
     implied.conditions.extend(others.into_iter().map(|h| graph.substitute(h, replace)));
-    Some(implied)
+    Some(implied.with_body(graph.substitute(claim.body(), replace)))
 }
 
 /// For a condition k y + e(x) ≤ 0: the index, whether it is bounded from above, and the limit −e / k.

@@ -1,15 +1,18 @@
-//! Undefined counts as violated, so each operation that may leave its domain adds a constraint.
+//! What each operation needs of its operands in order to have a value.
 
 use sip_interval::Interval;
-use sip_tape::{Function, Tape};
+use sip_tape::Function;
 
+use super::Branch;
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::Declared;
 
 /// What an operation needs of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Need {
+pub(crate) enum Need {
     NotNegative,
+    /// Like `NotNegative`, but beyond the edge the operation jumps, so no miss is a small one.
+    NotNegativeExactly,
     Positive,
     NotZero,
 }
@@ -19,15 +22,6 @@ pub(super) struct Requirement {
     pub(super) operation: &'static str,
     pub(super) need: Need,
     pub(super) of: Id,
-}
-
-/// Marks a constraint that keeps an operation within its domain.
-#[derive(Clone, Debug)]
-pub struct Guard {
-    pub(super) operation: &'static str,
-    pub(super) need: Need,
-    /// The expression that must not be zero, if its sign is compared with that at the box's middle.
-    pub(super) divisor: Option<Tape>,
 }
 
 /// What has to hold for `root` to have a value, as far as the box does not already ensure it.
@@ -43,7 +37,7 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
                 if !is_whole && (exponent.integers().is_empty() || graph.range(a).lo() >= 0.0) {
                     require("^", if exponent.hi() < 0.0 { Need::Positive } else { Need::NotNegative }, a);
                 } else if !is_whole {
-                    require("^", Need::NotNegative, not_negative_or_whole(graph, a, b));
+                    require("^", Need::NotNegativeExactly, not_negative_or_whole(graph, a, b));
                 }
                 if exponent.lo() < 0.0 && exponent.hi() >= 0.0 {
                     // Zero here means a zero base together with a negative exponent.
@@ -87,8 +81,8 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
     simplest
 }
 
-/// max(`base`, −|sin(π `exponent`)|). No enclosure shows that a sine is zero, so a negative base is
-/// never accepted this way, but neither is it ruled out where the exponent happens to be an integer.
+/// max(`base`, −|sin(π `exponent`)|). Only exact arithmetic shows that a sine is zero, so a negative
+/// base is neither accepted beside a whole exponent, nor ruled out at one.
 fn not_negative_or_whole(graph: &mut Graph, base: Id, exponent: Id) -> Id {
     let pi = graph.leaf(Node::Pi, Interval::PI);
     let angle = graph.binary(Binary::Mul, pi, exponent);
@@ -108,7 +102,7 @@ pub(super) fn may_jump(graph: &Graph, root: Id) -> bool {
 
 /// Adds a number so small that only its sign matters.
 fn plus_a_hair(graph: &mut Graph, id: Id) -> Id {
-    let hair = graph.opaque(Interval::point(f64::MIN_POSITIVE));
+    let hair = graph.double(f64::MIN_POSITIVE);
     graph.binary(Binary::Add, id, hair)
 }
 
@@ -138,12 +132,7 @@ impl Requirement {
             |ids: &[Id]| Some(ids.iter().map(|&of| Self { need: Need::NotZero, of, ..self }).collect());
         match (self.need, graph.node(self.of)) {
             _ if range.lo() > 0.0 => Some(Vec::new()),
-            (Need::NotNegative, _)
-                if range.lo() >= 0.0 || graph.is_constant(self.of) && range.hi() >= 0.0 =>
-            {
-                Some(Vec::new())
-            }
-            (Need::NotNegative, _) => None,
+            (Need::NotNegative | Need::NotNegativeExactly, _) => (range.lo() >= 0.0).then(Vec::new),
             (Need::NotZero, _) if range.hi() < 0.0 => Some(Vec::new()),
             (Need::Positive, _) if range.lo() < 0.0 => None,
             (_, Node::Apply(Function::Exp, _)) => Some(Vec::new()),
@@ -160,19 +149,24 @@ impl Requirement {
         }
     }
 
-    /// An expression that is at most zero where the requirement is met.
-    pub(super) fn met(self, graph: &mut Graph) -> Id {
+    /// Holds where the requirement is met.
+    pub(super) fn met(self, graph: &mut Graph) -> Branch {
         let wanted = if self.need == Need::NotZero { graph.apply(&Function::Abs, self.of) } else { self.of };
         let negated = graph.negate(wanted);
-        if self.need == Need::NotNegative { negated } else { strictly(graph, negated) }
+        match self.need {
+            Need::NotNegative | Need::NotNegativeExactly => Branch::closed(negated),
+            Need::Positive | Need::NotZero => Branch { root: strictly(graph, negated), is_strict: true },
+        }
     }
 
-    /// An expression that is at most zero where the requirement is not met, and whether it is strict.
-    pub(super) fn broken(self, graph: &mut Graph) -> (Id, bool) {
+    /// Holds where the requirement is not met.
+    pub(super) fn broken(self, graph: &mut Graph) -> Branch {
         match self.need {
-            Need::NotNegative => (strictly(graph, self.of), true),
-            Need::Positive => (self.of, false),
-            Need::NotZero => (graph.apply(&Function::Abs, self.of), false),
+            Need::NotNegative | Need::NotNegativeExactly => {
+                Branch { root: strictly(graph, self.of), is_strict: true }
+            }
+            Need::Positive => Branch::closed(self.of),
+            Need::NotZero => Branch::closed(graph.apply(&Function::Abs, self.of)),
         }
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use sip_tape::Function;
 
+use super::{Draft, Role};
 use crate::graph::{Binary, Graph, Id, Node, has};
 
 /// Sums of kinks multiply the parts, so they split only this far.
@@ -13,8 +14,16 @@ const MAX_PARTS: usize = 256;
 /// A node, and whether it is wanted as the largest of its parts (true) or the smallest.
 type Wanted = (Id, bool);
 
+pub(super) fn split_kinks(draft: &mut Draft) {
+    draft.replace_each(|draft, claim| match claim.role {
+        Role::Guard(_) => vec![claim],
+        _ if claim.branches.len() > 1 => vec![claim],
+        _ => parts(&mut draft.graph, claim.body()).into_iter().map(|part| claim.with_body(part)).collect(),
+    });
+}
+
 /// Expressions whose largest is `root` wherever that has a value.
-pub(super) fn split(graph: &mut Graph, root: Id) -> Vec<Id> {
+pub(super) fn parts(graph: &mut Graph, root: Id) -> Vec<Id> {
     let mut wanted: Vec<Wanted> = vec![(root, true)];
     let mut seen = FxHashSet::default();
     let mut next = 0;

@@ -1,0 +1,28 @@
+//! Conditions: a point at which one has no value does not meet it, and one that moves with x becomes
+//! a way out of the claim, so that the claim is φ = min(g, −h₁, −h₂, …) over the whole box.
+
+use super::needs::{requirements, strictly};
+use super::{Branch, Draft};
+use crate::graph::has;
+
+pub(super) fn settle_conditions(draft: &mut Draft, moving_ones_become_branches: bool) {
+    let Draft { graph, variables, claims, has_moving_sets, .. } = draft;
+    for claim in claims {
+        for condition in std::mem::take(&mut claim.conditions) {
+            let needs = requirements(graph, condition, variables);
+            if needs.is_empty() && graph.range(condition).hi() <= 0.0 {
+                continue;
+            }
+            let is_moving = graph.has(condition, has::VARIABLE) || claim.indices.is_empty();
+            *has_moving_sets |= is_moving;
+            if is_moving && moving_ones_become_branches {
+                let negated = graph.negate(condition);
+                claim.branches.push(Branch { root: strictly(graph, negated), is_strict: true });
+                claim.branches.extend(needs.iter().map(|need| need.broken(graph)));
+            } else {
+                claim.conditions.push(condition);
+                claim.conditions.extend(needs.iter().map(|need| need.met(graph).root));
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! From what the user stated to what the solvers work on, as a chain of named passes.
+//!
+//! Each pass rewrites the [`Claim`]s of a [`Draft`] into others that allow the same x.
+
+mod balance;
+mod bounds;
+mod conditions;
+mod equalities;
+mod guards;
+mod implied;
+mod kinks;
+mod level;
+mod needs;
+mod poles;
+
+pub(crate) use guards::Domain;
+pub(crate) use needs::Need;
+use sip_interval::Interval;
+
+use crate::graph::{Graph, Id};
+use crate::model::{Declared, Statement};
+use crate::{Form, Model, Source};
+
+pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
+    let mut draft = Draft::of(model);
+    bounds::state_unreachable_bounds(&mut draft);
+    guards::guard_domains(&mut draft);
+    if matches!(form, Form::Smooth | Form::Strengthened) {
+        poles::forbid_sign_changes(&mut draft);
+    }
+    guards::anchor_divisors(&mut draft);
+    level::bound_objective_by_a_level(&mut draft);
+    equalities::widen_equalities(&mut draft, eq_tol);
+    if form == Form::Strengthened {
+        implied::follow_moving_bounds(&mut draft);
+    }
+    if !matches!(form, Form::Whole | Form::Written) {
+        kinks::split_kinks(&mut draft);
+    }
+    conditions::settle_conditions(&mut draft, !matches!(form, Form::Literal | Form::Written));
+    balance::balance_branches(&mut draft);
+    draft
+}
+
+/// A model on its way to a program.
+pub(crate) struct Draft {
+    pub(crate) graph: Graph,
+    pub(crate) variables: Vec<Declared>,
+    pub(crate) indices: Vec<Declared>,
+    /// What is minimised.
+    pub(crate) objective: Id,
+    /// Holds the optimum.
+    pub(crate) objective_range: Interval,
+    /// Whether a variable after the model's own stands for the objective.
+    pub(crate) has_level: bool,
+    pub(crate) has_moving_sets: bool,
+    pub(crate) claims: Vec<Claim>,
+}
+
+/// At each point of the indices' box where every condition is at most zero, some branch holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    pub(crate) name: String,
+    pub(crate) source: Source,
+    pub(crate) role: Role,
+    pub(crate) indices: Vec<u32>,
+    pub(crate) conditions: Vec<Id>,
+    /// The first one is the body.
+    pub(crate) branches: Vec<Branch>,
+}
+
+/// Holds where `root` is at most zero. A strict one comes from [`needs::strictly`], and exactly zero fails.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub(crate) root: Id,
+    pub(crate) is_strict: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Inequality,
+    /// The body is zero.
+    Equality,
+    /// One side of an equality of this width.
+    Side(f64),
+    /// The body is the objective, less its level once it has one.
+    Objective,
+    /// It keeps an operation within its domain.
+    Guard(Domain),
+}
+
+impl Branch {
+    fn closed(root: Id) -> Self {
+        Self { root, is_strict: false }
+    }
+}
+
+impl Claim {
+    fn of(statement: &Statement, source: Source) -> Self {
+        Self {
+            name: statement.name.clone(),
+            source,
+            role: match source {
+                Source::Objective => Role::Objective,
+                _ if statement.is_equality => Role::Equality,
+                _ => Role::Inequality,
+            },
+            indices: statement.indices.clone(),
+            conditions: statement.conditions.clone(),
+            branches: vec![Branch::closed(statement.body)],
+        }
+    }
+
+    pub(crate) fn body(&self) -> Id {
+        self.branches[0].root
+    }
+
+    fn with_body(&self, body: Id) -> Self {
+        let mut claim = self.clone();
+        claim.branches[0].root = body;
+        claim
+    }
+
+    /// The source of a claim that follows from this one.
+    fn consequence(&self) -> Source {
+        match self.source {
+            Source::Constraint(position) => Source::Implied(Some(position)),
+            Source::Objective => Source::Implied(None),
+            other => other,
+        }
+    }
+}
+
+impl Draft {
+    fn of(model: &Model) -> Self {
+        let constraints = model.constraints.iter().enumerate();
+        let constraints =
+            constraints.map(|(position, stated)| Claim::of(stated, Source::Constraint(position)));
+        Self {
+            graph: model.graph.clone(),
+            variables: model.variables.clone(),
+            indices: model.indices.clone(),
+            objective: model.objective.body,
+            objective_range: Interval::ENTIRE,
+            has_level: false,
+            has_moving_sets: false,
+            claims: [Claim::of(&model.objective, Source::Objective)].into_iter().chain(constraints).collect(),
+        }
+    }
+
+    /// Puts what `rewrite` returns in each claim's place.
+    fn replace_each(&mut self, mut rewrite: impl FnMut(&mut Self, Claim) -> Vec<Claim>) {
+        let claims = std::mem::take(&mut self.claims);
+        self.claims = claims.into_iter().flat_map(|claim| rewrite(self, claim)).collect();
+    }
+
+    /// Declares one more index. Returns its number and its node.
+    fn add_index(&mut self, declared: Declared) -> (u32, Id) {
+        self.indices.push(declared);
+        let index = self.indices.len() as u32 - 1;
+        (index, self.graph.index(index, &self.indices))
+    }
+}

@@ -1,0 +1,77 @@
+//! Decides exactly what the enclosures leave within rounding of zero.
+
+use sip_interval::Interval;
+use sip_tape::Tape;
+
+use super::{Piece, Program, range_at};
+use crate::algebra::{Algebra, EFFORT, Put};
+use crate::graph::{Id, Node};
+
+/// A longer function ties only by chance, and would take longer to expand than to solve.
+const MAX_SIZE: usize = 1000;
+
+/// Where an index lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    /// At its real lower end, which may be no double.
+    Lower,
+    /// At its real upper end.
+    Upper,
+    /// Anywhere in this interval.
+    Within(Interval),
+}
+
+impl Program {
+    /// Encloses a constraint's first branch wherever that has a value. It cancels in exact arithmetic
+    /// first, so a tie gives exactly zero. That is slow, and `None` if it would be too slow.
+    #[doc(hidden)]
+    pub fn exact_range(&self, constraint: usize, x: &[f64], sides: &[Side]) -> Option<Interval> {
+        let piece = &self.pieces[constraint];
+        self.exactly(piece, (&piece.branches[0], piece.claim.body()), x, sides)
+    }
+
+    /// Encloses one of a piece's functions at a point, exactly if its sign is in doubt.
+    pub(super) fn range_at_point(
+        &self,
+        piece: &Piece,
+        function: (&Tape, Id),
+        x: &[f64],
+        y: &[f64],
+    ) -> Interval {
+        let plain = range_at(function.0, x, super::points(y));
+        let is_in_doubt = plain.lo() <= 0.0 && plain.hi() > 0.0;
+        let sides = || super::points(y).map(Side::Within).collect::<Vec<_>>();
+        let exact = is_in_doubt.then(|| self.exactly(piece, function, x, &sides())).flatten();
+        exact.map(|exact| exact.intersect(plain)).filter(|both| !both.is_empty()).unwrap_or(plain)
+    }
+
+    fn exactly(
+        &self,
+        piece: &Piece,
+        (tape, root): (&Tape, Id),
+        x: &[f64],
+        sides: &[Side],
+    ) -> Option<Interval> {
+        if tape.size() > MAX_SIZE {
+            return None;
+        }
+        let put = |leaf: Id| match self.graph.node(leaf) {
+            Node::Variable(j) => Put::Within(Interval::point(x[j as usize])),
+            Node::Index(index) => {
+                let declared = &self.indices[index as usize];
+                let axis = piece.claim.indices.iter().position(|own| *own == index);
+                match axis.map(|axis| sides[axis]) {
+                    _ if declared.ends[0] == declared.ends[1] => Put::Constant(declared.ends[0]),
+                    Some(Side::Within(side)) if !declared.inner().is_empty() => Put::Within(side),
+                    Some(Side::Lower) if !declared.inner().is_empty() => Put::Constant(declared.ends[0]),
+                    Some(Side::Upper) if !declared.inner().is_empty() => Put::Constant(declared.ends[1]),
+                    // The tapes take an index without a double as a constant, so no side was chosen.
+                    _ => Put::Within(declared.outer()),
+                }
+            }
+            _ => unreachable!("only variables and indices are put"),
+        };
+        let mut algebra = Algebra::new(&self.graph, EFFORT);
+        algebra.expand_with(root, &put).map(|value| algebra.enclose(&value)).filter(|range| !range.is_empty())
+    }
+}

@@ -39,8 +39,10 @@
 mod closures;
 mod error;
 mod finite;
+mod loops;
 mod oracle;
 mod outcome;
+mod parts;
 mod problem;
 mod proof;
 mod run;

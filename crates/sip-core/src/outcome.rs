@@ -1,6 +1,9 @@
 //! What a run reports, on the way and at the end.
 
-use crate::{Attained, Cut, Guarantee, Proven};
+use crate::{Attained, Cut, Guarantee, Problem, Proven};
+
+/// The most warnings of one kind in a result.
+pub(crate) const MAX_WARNINGS: usize = 20;
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +69,8 @@ pub struct Finding {
     pub bound: Option<Proven>,
     /// Whether the violation at `worst` is beyond doubt.
     pub is_violated: bool,
+    /// The operation whose domain is taken to hold its operand, though rounding leaves that open.
+    pub excused: Option<&'static str>,
 }
 
 impl Finding {
@@ -78,6 +83,18 @@ impl Finding {
     pub fn holds_within(&self, threshold: f64) -> bool {
         self.bound.is_some_and(|bound| bound.value() <= threshold)
     }
+}
+
+/// A warning for each finding that rests on the allowance for rounding.
+pub(crate) fn excuses(problem: &dyn Problem, findings: &[Finding]) -> impl Iterator<Item = String> {
+    let excused = findings.iter().enumerate().filter_map(|(c, finding)| Some((c, finding.excused?)));
+    excused.take(MAX_WARNINGS).map(|(constraint, operation)| {
+        format!(
+            "the result is trusted, not certified: the operand of `{operation}` is within rounding of its domain's \
+             edge, and {} is taken to hold",
+            problem.describe(constraint)
+        )
+    })
 }
 
 /// The state after one iteration.
@@ -132,6 +149,8 @@ pub struct Outcome {
     pub history: Vec<Progress>,
     /// The stored points.
     pub cuts: Vec<Cut>,
+    /// Positions among `cuts`, each with its Lagrange multiplier at `x`. Those left out have none.
+    pub multipliers: Vec<(usize, f64)>,
     /// For an infeasible problem, stored points that together rule out every x.
     pub culprits: Vec<Cut>,
     /// How often each kind of subproblem was solved.

@@ -53,6 +53,8 @@ pub struct Constraint {
     pub is_domain: bool,
     /// Whether it follows from the others, so that it gives cuts and needs no proof of its own.
     pub is_implied: bool,
+    /// Whether it keeps a worst-case objective below its level, so that no tolerance excuses a violation.
+    pub is_objective: bool,
     /// Whether it is exactly e(x, y) − level ≤ 0, for the variable that [`Problem::level`] names.
     pub bounds_level: bool,
 }
@@ -66,6 +68,7 @@ impl Constraint {
             max_slack: f64::INFINITY,
             is_domain: false,
             is_implied: false,
+            is_objective: false,
             bounds_level: false,
         }
     }
@@ -161,6 +164,16 @@ pub trait Problem {
 
     /// The variable that is the objective, if it only stands for the worst case of something else.
     fn level(&self) -> Option<usize> {
+        None
+    }
+
+    /// What a message calls a constraint.
+    fn describe(&self, constraint: usize) -> String {
+        format!("constraint `{}`", self.constraints()[constraint].name)
+    }
+
+    /// A clause that says which term keeps the problem from being convex, if that is known.
+    fn nonconvexity(&self) -> Option<String> {
         None
     }
 

@@ -6,7 +6,7 @@
 pub enum Guarantee {
     /// Outward-rounded arithmetic alone.
     Certified,
-    /// Also a plugin's or a caller's word.
+    /// Also a plugin's or a caller's word, or that an operand within rounding of its domain is inside.
     Trusted,
     /// A local search.
     Heuristic,
@@ -39,6 +39,11 @@ impl Proven {
     /// A bound on the word of whoever computed it.
     pub fn trusted(value: f64) -> Self {
         Self { value, guarantee: Guarantee::Trusted }
+    }
+
+    /// A bound that follows from this one.
+    pub(crate) fn with_value(self, value: f64) -> Self {
+        Self { value, ..self }
     }
 
     /// The bound.

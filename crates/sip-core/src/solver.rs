@@ -1,10 +1,20 @@
 //! Puts a problem, finite solvers and oracles together.
 
-use crate::run::{Oracles, Run};
-use crate::{Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Settings, Stop, Verdict};
+use crate::outcome::excuses;
+use crate::parts::{Oracles, Safeguard};
+use crate::{
+    Calls, Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Settings, Stop, Verdict,
+};
 
 /// The nodes that checking a point may spend on locating a worst case whose sign is settled.
 const CHECK_EFFORT: u64 = 10_000;
+
+/// It locates a worst case to this share of its value, or to what a step of this share in x would change.
+const CHECK_PRECISION: (f64, f64) = (1e-7, 1e-10);
+/// Whatever those allow, this many digits of a small value are right.
+const THREE_DIGITS: f64 = 1e-3;
+
+pub(crate) type SecondOpinion<'a> = Box<dyn FnMut(&[f64], f64) -> bool + 'a>;
 
 /// A problem with the parts that will solve it. See the crate's example.
 #[must_use]
@@ -17,6 +27,7 @@ pub struct Solver<'a> {
     pub(crate) observer: Option<&'a mut dyn Observer>,
     pub(crate) start: Option<Vec<f64>>,
     pub(crate) known_cuts: Vec<Cut>,
+    pub(crate) second_opinion: Option<SecondOpinion<'a>>,
 }
 
 impl<'a> Solver<'a> {
@@ -31,6 +42,7 @@ impl<'a> Solver<'a> {
             observer: None,
             start: None,
             known_cuts: Vec::new(),
+            second_opinion: None,
         }
     }
 
@@ -65,29 +77,40 @@ impl<'a> Solver<'a> {
         Self { known_cuts, ..self }
     }
 
+    /// For a problem whose constraints stand in for the user's: says whether a point violates none of
+    /// those by more than a tolerance. A point is nearly feasible only if this agrees.
+    #[doc(hidden)]
+    pub fn second_opinion(self, is_within: impl FnMut(&[f64], f64) -> bool + 'a) -> Self {
+        Self { second_opinion: Some(Box::new(is_within)), ..self }
+    }
+
     /// Runs the loop until it has an answer or meets a limit.
     pub fn solve(self, settings: &Settings) -> Result<Outcome, Error> {
         self.validate(settings, self.start.as_deref())?;
-        Run::new(self, settings).finish()
+        crate::loops::solve(self, settings)
     }
 
     /// Proves or refutes each constraint at `x`, and locates its worst case.
     pub fn check(self, x: &[f64], settings: &Settings) -> Result<Verdict, Error> {
         self.validate(settings, Some(x))?;
         let stop = Stop::new(settings.time_limit, settings.interrupt.clone());
-        let mut oracles = Oracles::new(self.problem, self.cheap, self.proving, settings, stop);
+        let safeguard = Safeguard::new(settings.alpha, 0, self.problem.constraints().len());
+        let mut oracles = Oracles::new(self.problem, self.cheap, self.proving, safeguard, settings, stop);
         let mut findings = Vec::new();
         for constraint in 0..self.problem.constraints().len() {
             let mut probe = oracles.glance(constraint, x)?;
-            let slope = probe.finding.worst.as_ref().map_or(0.0, |(y, _)| oracles.slope_at(constraint, x, y));
-            let tolerance = (1e-10 * slope).min(1e-3 * probe.finding.value().abs());
-            oracles.prove(&mut probe, x, Goal::Locate(1e-7), 0.0, tolerance, CHECK_EFFORT)?;
+            let (share, step) = CHECK_PRECISION;
+            let tolerance = (step * oracles.slope(&probe, x)).min(THREE_DIGITS * probe.finding.value().abs());
+            oracles.prove(&mut probe, x, Goal::Locate(share), 0.0, tolerance, CHECK_EFFORT)?;
             if !probe.finding.is_violated && !probe.finding.holds_within(0.0) {
                 oracles.prove(&mut probe, x, Goal::Decide, 0.0, 0.0, u64::MAX)?;
             }
-            findings.push(probe.finding);
+            findings.push(probe.excused(self.problem, x).unwrap_or(probe.finding));
         }
-        Ok(Verdict { findings, calls: oracles.calls, warnings: oracles.warnings })
+        let (calls, mut warnings) =
+            (Calls { llp: oracles.calls(), ..Calls::default() }, oracles.into_warnings());
+        warnings.extend(excuses(self.problem, &findings));
+        Ok(Verdict { findings, calls, warnings })
     }
 
     fn validate(&self, settings: &Settings, x: Option<&[f64]>) -> Result<(), Error> {

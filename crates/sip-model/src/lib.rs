@@ -18,6 +18,7 @@
 
 mod algebra;
 mod builder;
+mod display;
 mod doubt;
 mod exact;
 mod expr;

@@ -168,6 +168,11 @@ impl Model {
         model
     }
 
+    /// Whether the variable at this position takes whole numbers only.
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.variables.get(variable).is_some_and(|declared| declared.integer)
+    }
+
     /// Whether the variable at this position may take `value`; `None` if rounding leaves that open.
     pub fn allows(&self, variable: usize, value: f64) -> Option<bool> {
         let declared = self.variables.get(variable)?;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 use sip_argmin::LocalOracle;
-use sip_core::{Error, Problem, Settings, Solver, Verdict};
+use sip_core::{Error, Guarantee, Problem, Settings, Solver, Verdict};
 use sip_global::{GlobalOracle, GlobalSolver, Resources};
 use sip_model::{Form, Model, Program, Sense, Source};
 
@@ -29,8 +29,11 @@ pub enum Feasibility {
 #[non_exhaustive]
 pub struct Check {
     format: u32,
-    /// The verdict, which is always certified.
+    /// The verdict.
     pub status: Feasibility,
+    /// Certified, unless an operand is only taken to be within its domain; a warning then names it.
+    #[serde(serialize_with = "crate::solution::guarantee")]
+    pub guarantee: Guarantee,
     /// The point.
     pub x: Point,
     /// The objective there; for a worst case, at the worst index point found.
@@ -53,6 +56,7 @@ impl Check {
         Self {
             format: FORMAT,
             status: Feasibility::Undecided,
+            guarantee: Guarantee::Certified,
             x: Point::default(),
             objective: f64::NAN,
             objective_bound: f64::NAN,
@@ -87,8 +91,10 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
     for (j, name) in model.variable_names().enumerate() {
         match model.allows(j, x[j]) {
             Some(true) => continue,
-            Some(false) => warnings
-                .push(format!("`{name}` = {} is outside its bounds, or not the integer it has to be", x[j])),
+            Some(false) if model.is_integer(j) && x[j].fract() != 0.0 => {
+                warnings.push(format!("`{name}` = {} is not an integer, as it has to be", x[j]));
+            }
+            Some(false) => warnings.push(format!("`{name}` = {} is outside its bounds", x[j])),
             None => warnings
                 .push(format!("`{name}` = {} is within rounding of a bound that no double equals", x[j])),
         }
@@ -118,6 +124,12 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
             (false, true) => Feasibility::Feasible,
             (false, false) => Feasibility::Undecided,
         },
+        guarantee: verdict
+            .findings
+            .iter()
+            .filter_map(|f| f.bound)
+            .map(|b| b.guarantee())
+            .fold(Guarantee::Certified, Ord::max),
         x: Point::of_variables(model, &x),
         objective: sign * summary.objective.value,
         objective_bound: sign * summary.objective.bound,

@@ -156,7 +156,7 @@ fn status<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Err
     serializer.serialize_str(status.as_str())
 }
 
-fn guarantee<S: Serializer>(guarantee: &Guarantee, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn guarantee<S: Serializer>(guarantee: &Guarantee, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(guarantee.as_str())
 }
 

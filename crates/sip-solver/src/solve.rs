@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use sip_argmin::{LocalOracle, LocalSolver};
-use sip_core::{Algorithm, Error, Outcome, Problem, Progress, Settings, Solver, Status};
+use sip_core::{Algorithm, Constraint, Error, Outcome, Problem, Progress, Settings, Solver, Status};
 use sip_global::{GlobalOracle, GlobalSolver, Resources};
 use sip_model::{Form, Model, Program, Sense};
 
@@ -62,6 +62,23 @@ pub fn solve_observed(
         (OracleChoice::Global, _) => solver,
         _ => solver.cheap_oracle(LocalOracle::new(&program)),
     };
+    if program.has_moving_sets() {
+        let (settings, resources, started) = (job.settings(), job.resources.clone(), Instant::now());
+        solver = solver.second_opinion(move |x, feas_tol| {
+            // The loop measures the violation of φ, which may be far less than that of g.
+            let (literal, mut settings) =
+                (Program::new(model, Form::Literal, options.eq_tol), settings.clone());
+            settings.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+            examine(&literal, x, &settings, &resources).is_ok_and(|verdict| {
+                let allowed = |c: &Constraint| if c.is_domain || c.is_objective { 0.0 } else { feas_tol };
+                verdict
+                    .findings
+                    .iter()
+                    .zip(literal.constraints())
+                    .all(|(found, c)| found.holds_within(allowed(c)))
+            })
+        });
+    }
     if let Some(start) = &options.start {
         solver = solver.cuts(as_cuts(&program, &start.points));
         if let Some(x) = &start.x {
@@ -160,6 +177,18 @@ impl Job<'_> {
         Ok(solution)
     }
 
+    /// Where the objective's set moves, the loop's level may lie well above the worst case at x.
+    fn lower_to_the_worst_case(&self, summary: &Summary, solution: &mut Solution) {
+        let (lower, upper) = in_sense(solution.sense, solution.lower_bound, solution.upper_bound);
+        let worst = summary.objective.bound.max(lower);
+        let Settings { abs_tol, rel_tol, .. } = self.options.settings;
+        let stays_closed =
+            solution.status != Status::Optimal || worst - lower < abs_tol.max(rel_tol * worst.abs());
+        if upper.is_finite() && worst.is_finite() && worst < upper && summary.is_certified && stays_closed {
+            (solution.lower_bound, solution.upper_bound) = in_sense(solution.sense, lower, worst);
+        }
+    }
+
     /// The loop knows φ, but the user asks about g on the index sets as they are at `x`.
     fn on_the_true_sets(
         &mut self,
@@ -174,17 +203,7 @@ impl Job<'_> {
                 report.bound = report.bound.min(0.0);
             }
         }
-        // The loop has measured the violation of φ, which may be far less than that of g.
-        let feas_tol = self.options.settings.feas_tol;
-        let floor =
-            if self.model.sense() == Sense::Minimize { solution.lower_bound } else { -solution.upper_bound };
-        let allowed =
-            self.options.settings.abs_tol.max(self.options.settings.rel_tol * floor.abs()) + feas_tol;
-        let is_within = summary.constraints.iter().all(|c| c.bound <= feas_tol)
-            && summary.objective.value <= floor + 2.0 * allowed;
-        if solution.status == Status::NearlyFeasible && !is_within {
-            solution.status = Status::Stalled;
-        }
+        self.lower_to_the_worst_case(&summary, solution);
         if solution.status == Status::Stalled {
             self.warnings.push(
                 "an index set depends on x, and the lower bound comes from a relaxation that ignores each set's \

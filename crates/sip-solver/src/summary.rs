@@ -1,7 +1,7 @@
 //! Gathers what is known of a program's constraints under the model's own statements.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sip_core::{Cut, Finding, Problem};
+use sip_core::{Cut, Finding, Guarantee, Problem};
 use sip_model::{Model, Program, Source};
 
 use crate::{ConstraintReport, IndexPoint, Point};
@@ -10,6 +10,8 @@ pub(crate) struct Summary {
     pub(crate) constraints: Vec<ConstraintReport>,
     /// The objective, negated if it is maximised.
     pub(crate) objective: ConstraintReport,
+    /// Whether no bound rests on trust.
+    pub(crate) is_certified: bool,
 }
 
 impl Summary {
@@ -60,7 +62,9 @@ impl Summary {
                 }
             }
         }
-        Self { constraints, objective }
+        let is_certified =
+            findings.iter().filter_map(|f| f.bound).all(|bound| bound.guarantee() == Guarantee::Certified);
+        Self { constraints, objective, is_certified }
     }
 
     /// A warning for each statement whose index set is proven empty.

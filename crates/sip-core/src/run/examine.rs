@@ -1,100 +1,158 @@
 //! Tests one x: stores the points that it violates, or accepts it.
 
-use super::oracles::Probe;
-use super::{Incumbent, Run};
-use crate::{Algorithm, Error, Finding, Goal, Guarantee};
+use super::{Relaxed, Run, Step};
+use crate::parts::{Incumbent, Probe};
+use crate::{Error, Finding, Goal, Guarantee};
 
 /// The nodes that the safeguard's first call may take; the allowance grows with the iterations.
 const SAFEGUARD_EFFORT: u64 = 2000;
+/// When only cuts are sought, a violation below this share of the margin is not worth finding.
+const NEGLIGIBLE_SHARE: f64 = 0.1;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Depth {
-    /// Look for cuts, and leave proofs to the search for an upper bound.
-    Cuts,
-    /// Prove the point feasible unless a violation turns up.
-    Proof,
-}
-
-pub(super) struct Examined {
-    pub(super) findings: Vec<Finding>,
+/// A point, and what has been learnt about it.
+pub(crate) struct Trial {
+    pub(super) x: Vec<f64>,
+    pub(super) multipliers: Vec<(usize, f64)>,
+    /// One for each constraint, once the oracle has been asked.
+    pub(super) probes: Vec<Probe>,
     pub(super) has_new_cuts: bool,
-    /// Roughly how far x is from meeting the new cuts, in the units of a margin.
     pub(super) distance: f64,
-    /// Whether x became the incumbent.
     pub(super) is_accepted: bool,
 }
 
+impl Trial {
+    pub(crate) fn of(relaxed: &Relaxed) -> Self {
+        Self::new(relaxed.x.clone(), relaxed.multipliers.clone())
+    }
+
+    pub(super) fn new(x: Vec<f64>, multipliers: Vec<(usize, f64)>) -> Self {
+        Self { x, multipliers, probes: Vec::new(), has_new_cuts: false, distance: 0.0, is_accepted: false }
+    }
+
+    pub(crate) fn has_new_cuts(&self) -> bool {
+        self.has_new_cuts
+    }
+
+    /// Roughly how far x is from meeting the new cuts, in the units of a margin.
+    pub(crate) fn distance(&self) -> f64 {
+        self.distance
+    }
+
+    pub(super) fn findings(&self) -> Vec<Finding> {
+        self.probes.iter().map(|probe| probe.finding.clone()).collect()
+    }
+}
+
 impl Run<'_> {
-    pub(super) fn examine(&mut self, x: &[f64], depth: Depth) -> Result<Examined, Error> {
-        let mut examined =
-            Examined { findings: Vec::new(), has_new_cuts: false, distance: 0.0, is_accepted: false };
-        let mut probes = Vec::new();
-        for constraint in 0..self.problem.constraints().len() {
-            self.oracles.stored = self.store.len();
-            let mut probe = self.oracles.glance(constraint, x)?;
-            self.safeguard(&mut probe, x, depth)?;
-            self.store_violated(&probe, x, &mut examined)?;
-            probes.push(probe);
-        }
-        let is_refuted = |probes: &[Probe]| probes.iter().any(|probe| probe.finding.is_violated);
-        if depth == Depth::Proof && !examined.has_new_cuts {
-            // Without a new cut the loop would stand still, so even a refuted point gets a closer look.
-            let effort = if is_refuted(&probes) { self.safeguard_effort() } else { u64::MAX };
-            for probe in &mut probes {
-                if !examined.has_new_cuts && !self.oracles.shows_lemma(&probe.finding) {
-                    self.oracles.prove(probe, x, Goal::Decide, 0.0, 0.0, effort)?;
-                    self.store_violated(probe, x, &mut examined)?;
-                }
-            }
-        }
-        let is_open = !is_refuted(&probes) && !self.oracles.stop.is_due();
-        examined.findings = probes.into_iter().map(|probe| probe.finding).collect();
-        if is_open {
-            examined.is_accepted = self.accept(x, &examined.findings)?;
-        }
-        Ok(examined)
+    /// A first look at each constraint, with the cheap oracle.
+    pub(crate) fn ask_the_oracle(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        self.oracles.label_spans(self.iteration, self.store.len());
+        let constraints = 0..self.problem.constraints().len();
+        trial.probes = constraints.map(|c| self.oracles.glance(c, &trial.x)).collect::<Result<_, _>>()?;
+        Ok(())
     }
 
-    /// Lemma 2 has to hold infinitely often, so the proving oracle steps in after a bounded wait.
-    fn safeguard(&mut self, probe: &mut Probe, x: &[f64], depth: Depth) -> Result<(), Error> {
-        if !self.oracles.is_overdue(probe.constraint) || self.oracles.shows_lemma(&probe.finding) {
-            return Ok(());
-        }
-        let negligible = match (&probe.finding.worst, depth) {
-            (Some((y, _)), Depth::Cuts) => {
-                0.1 * self.margin() * self.oracles.slope_at(probe.constraint, x, y)
-            }
-            _ => 0.0,
-        };
-        self.oracles.prove(probe, x, Goal::Decide, 0.0, negligible, self.safeguard_effort())
-    }
-
-    fn safeguard_effort(&self) -> u64 {
-        SAFEGUARD_EFFORT * self.oracles.iteration.max(1) as u64
-    }
-
-    fn store_violated(&mut self, probe: &Probe, x: &[f64], examined: &mut Examined) -> Result<(), Error> {
-        if !probe.finding.is_violated {
-            return Ok(());
-        }
-        let constraint = probe.constraint;
-        let limit = if self.settings.algorithm == Algorithm::Auto { usize::MAX } else { 1 };
-        let mut is_first = true;
-        for (y, value) in probe.points.iter().take(limit).filter(|(_, value)| *value > 0.0) {
-            if !self.store.add_violated(constraint, y, *value, x) {
-                continue;
-            }
-            if std::mem::take(&mut is_first) {
-                examined.has_new_cuts = true;
-                examined.distance = examined.distance.max(value / self.oracles.slope_at(constraint, x, y));
-            }
-            if let Some(incumbent) = &self.incumbent
-                && let Some(bound) = incumbent.findings[constraint].bound
-            {
-                self.oracles.cross_check(constraint, &incumbent.x, y, bound)?;
+    /// Asks the proving oracle wherever Lemma 2 has gone unshown for too long. It need not find a
+    /// violation that a step of `negligible` in x would mend.
+    pub(crate) fn enforce_lemma(&mut self, trial: &mut Trial, negligible: f64) -> Result<(), Error> {
+        for probe in &mut trial.probes {
+            if self.oracles.is_overdue(probe) {
+                let tolerance =
+                    if negligible > 0.0 { negligible * self.oracles.slope(probe, &trial.x) } else { 0.0 };
+                self.oracles.prove(probe, &trial.x, Goal::Decide, 0.0, tolerance, self.safeguard_effort())?;
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn store_violated(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        (0..trial.probes.len()).try_for_each(|constraint| self.store_points(trial, constraint))
+    }
+
+    /// Looks for cuts, and leaves proofs to the search for an upper bound.
+    pub(crate) fn look_for_cuts(&mut self, relaxed: &Relaxed) -> Step<Trial> {
+        let mut trial = Trial::of(relaxed);
+        self.ask_the_oracle(&mut trial)?;
+        self.enforce_lemma(&mut trial, NEGLIGIBLE_SHARE * self.margin_size())?;
+        self.store_violated(&mut trial)?;
+        self.accept_if_proven(&mut trial)?;
+        self.end_if_closed().map(|()| trial)
+    }
+
+    /// Proves the point feasible unless a violation turns up.
+    pub(super) fn examine(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        self.ask_the_oracle(trial)?;
+        self.enforce_lemma(trial, 0.0)?;
+        self.store_violated(trial)?;
+        if trial.has_new_cuts { Ok(()) } else { self.prove_and_accept(trial) }
+    }
+
+    /// Like [`Self::examine`], for a point that comes with no useful level.
+    pub(super) fn try_point(&mut self, x: Vec<f64>) -> Result<Trial, Error> {
+        let mut trial = Trial::new(x, Vec::new());
+        self.ask_the_oracle(&mut trial)?;
+        self.store_violated(&mut trial)?;
+        if !self.is_refuted(&trial) {
+            self.prove_and_accept(&mut trial)?;
+        }
+        Ok(trial)
+    }
+
+    /// Asks the proving oracle about one constraint after another, until one gives a cut.
+    pub(crate) fn prove_and_accept(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        // Without a new cut the loop would stand still, so even a refuted point gets a closer look.
+        let effort = if self.is_refuted(trial) { self.safeguard_effort() } else { u64::MAX };
+        let stored = self.store.len();
+        for (c, constraint) in self.problem.constraints().iter().enumerate() {
+            let probe = &mut trial.probes[c];
+            if self.store.len() == stored
+                && !constraint.is_implied
+                && !self.oracles.shows_lemma(&probe.finding)
+            {
+                self.oracles.prove(probe, &trial.x, Goal::Decide, 0.0, 0.0, effort)?;
+                self.last_resorts.consider(self.problem, &trial.x, probe);
+                self.store_points(trial, c)?;
+                self.store_if_touching(trial, c);
+            }
+        }
+        self.fit_level(trial)?;
+        self.accept_if_proven(trial)
+    }
+
+    /// Whether x is infeasible whatever its level is.
+    pub(super) fn is_refuted(&self, trial: &Trial) -> bool {
+        let mut probes = trial.probes.iter().zip(self.problem.constraints());
+        probes.any(|(probe, c)| probe.finding.is_violated && !c.bounds_level && !c.is_implied)
+    }
+
+    pub(super) fn safeguard_effort(&self) -> u64 {
+        SAFEGUARD_EFFORT * self.iteration.max(1) as u64
+    }
+
+    pub(super) fn store_points(&mut self, trial: &mut Trial, constraint: usize) -> Result<(), Error> {
+        let (probe, x) = (&trial.probes[constraint], &trial.x);
+        let stored = if probe.finding.is_violated { self.store.add_violated(probe, x) } else { Vec::new() };
+        // A point without a value says nothing of how far away x is, unless it is the only one.
+        if let Some((y, value)) = stored.iter().find(|(_, value)| value.is_finite()).or(stored.first()) {
+            trial.has_new_cuts = true;
+            trial.distance = trial.distance.max(value / self.oracles.slope_at(constraint, x, y));
+        }
+        match self.bounds.incumbent() {
+            Some(Incumbent { x, findings, .. }) => stored
+                .iter()
+                .try_for_each(|(y, _)| self.oracles.cross_check(constraint, x, y, &findings[constraint])),
+            None => Ok(()),
+        }
+    }
+
+    /// A constraint that is neither proven nor refuted touches zero. The margin can only move x away
+    /// from there if that point is stored.
+    fn store_if_touching(&mut self, trial: &mut Trial, constraint: usize) {
+        let probe = &trial.probes[constraint];
+        if self.oracles.can_prove() && !probe.finding.is_violated && !probe.finding.holds_within(0.0) {
+            let room = self.margin_size() * self.oracles.slope(probe, &trial.x);
+            trial.has_new_cuts |= self.store.add_touching(probe, &trial.x, room);
+        }
     }
 
     /// An upper bound on the objective at `x`; +∞ if it has no value there.
@@ -106,28 +164,36 @@ impl Run<'_> {
         (if value.is_finite() { value } else { f64::INFINITY }, guarantee)
     }
 
-    /// Makes `x` the incumbent if it is better and every constraint is proven, or if nothing refutes
-    /// it and there is no oracle to prove it with.
-    fn accept(&mut self, x: &[f64], findings: &[Finding]) -> Result<bool, Error> {
-        let (objective, mut guarantee) = self.objective_bound(x);
-        for finding in findings {
+    /// Makes x the incumbent if it is better and every constraint is proven, or if nothing refutes it
+    /// and there is no oracle to prove it with.
+    fn accept_if_proven(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        let mut guarantee = Guarantee::Certified;
+        for (Probe { finding, .. }, constraint) in trial.probes.iter().zip(self.problem.constraints()) {
             guarantee = guarantee.max(match finding.bound {
+                _ if constraint.is_implied => continue,
+                _ if finding.is_violated => return Ok(()),
                 Some(bound) if bound.value() <= 0.0 => bound.guarantee(),
-                _ if !self.oracles.can_prove() && finding.value() <= 0.0 => Guarantee::Heuristic,
-                _ => return Ok(false),
+                _ if !self.oracles.can_prove() && finding.value() <= 0.0 && !self.stop.is_due() => {
+                    Guarantee::Heuristic
+                }
+                _ => return Ok(()),
             });
         }
-        if !(objective < self.best_objective()) {
-            return Ok(false);
+        let (objective, own_guarantee) = self.objective_bound(&trial.x);
+        if !(objective < self.bounds.best_objective()) {
+            return Ok(());
         }
-        for (constraint, finding) in findings.iter().enumerate() {
-            if let Some(bound) = finding.bound.filter(|bound| bound.guarantee() != Guarantee::Certified) {
-                self.store
-                    .points(constraint)
-                    .try_for_each(|y| self.oracles.cross_check(constraint, x, y, bound))?;
-            }
+        for (c, Probe { finding, .. }) in trial.probes.iter().enumerate() {
+            self.store.points(c).try_for_each(|y| self.oracles.cross_check(c, &trial.x, y, finding))?;
         }
-        self.incumbent = Some(Incumbent { x: x.to_vec(), objective, findings: findings.to_vec(), guarantee });
-        Ok(true)
+        trial.is_accepted = true;
+        self.bounds.improve_upper(Incumbent {
+            x: trial.x.clone(),
+            objective,
+            findings: trial.findings(),
+            guarantee: guarantee.max(own_guarantee),
+            multipliers: trial.multipliers.clone(),
+        });
+        Ok(())
     }
 }

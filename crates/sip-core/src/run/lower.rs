@@ -2,72 +2,63 @@
 
 use tracing::field::Empty;
 
-use super::Run;
-use super::assisted::solve_to_the_end;
-use crate::{Algorithm, FiniteAnswer, FiniteStatus, FiniteTask, Guarantee};
+use super::{End, Run, Step};
+use crate::{FiniteStatus, FiniteTask, Status};
 
 /// The share of the tolerance to which a relaxation is solved.
 const RELAXATION_GAP: f64 = 0.2;
-/// The most nodes between two iterations, so that progress stays visible.
-const MAX_EFFORT: u64 = 8192;
+/// A search that finds nothing this share of the tolerance below the best point has closed the gap.
+const CUTOFF_SHARE: f64 = 0.99;
+
+/// How long a relaxation runs before it reports back.
+#[derive(Clone, Copy)]
+pub(crate) enum Pace {
+    ToTheEnd,
+    /// Until it has a promising point, or for this many nodes.
+    Eager(u64),
+}
+
+/// The point that a relaxation has come to.
+pub(crate) struct Relaxed {
+    pub(crate) x: Vec<f64>,
+    pub(crate) status: FiniteStatus,
+    pub(super) multipliers: Vec<(usize, f64)>,
+}
 
 impl Run<'_> {
-    pub(super) fn solve_relaxation(&mut self) -> FiniteAnswer {
-        self.oracles.calls.lower_bound += 1;
+    /// Raises the lower bound. There is no point if the search was cut short before it had one.
+    pub(crate) fn solve_relaxation(&mut self, pace: Pace) -> Step<Option<Relaxed>> {
         let span = tracing::info_span!(
             "lower_bound",
-            iteration = self.oracles.iteration,
+            iteration = self.iteration,
             points = self.store.len(),
-            upper_bound = self.progress().upper_bound,
+            upper_bound = self.bounds.upper(),
             lower_bound = Empty,
             nodes = Empty,
         );
         let _entered = span.enter();
-        let is_eager = self.settings.algorithm == Algorithm::Auto;
-        let (best, tolerance) = (self.best_objective(), self.tolerance());
-        let task = FiniteTask {
-            // A search that finds nothing below this has closed the gap.
-            cutoff: (best - 0.99 * tolerance).next_up().min(best),
+        let (best, tolerance) = (self.bounds.best_objective(), self.bounds.tolerance());
+        let answer = self.solvers.relax(FiniteTask {
+            cutoff: (best - CUTOFF_SHARE * tolerance).next_up().min(best),
             gap: RELAXATION_GAP * tolerance,
-            is_eager,
-            effort: if is_eager { self.effort } else { u64::MAX },
-            stop: self.oracles.stop.clone(),
-            ..FiniteTask::new(&self.store.cuts, &self.start)
-        };
-        let assistant = self.local.as_deref_mut().filter(|_| !is_eager);
-        let mut answer = solve_to_the_end(self.problem, &mut *self.finite, assistant, &task);
-        self.tidy(&mut answer);
-        if answer.status == FiniteStatus::Unfinished || self.effort == 1 {
-            self.effort = (2 * self.effort).clamp(16, MAX_EFFORT);
-        }
-        match (answer.bound, &answer.x) {
-            (Some(bound), _) if bound.value() > self.lower_bound => {
-                self.lower_bound = bound.value();
-                self.lower_estimate = bound.value();
-                self.lower_guarantee = self.lower_guarantee.max(bound.guarantee());
-            }
-            (None, Some(x)) if self.lower_bound == f64::NEG_INFINITY => {
-                self.lower_guarantee = Guarantee::Heuristic;
-                if answer.status == FiniteStatus::Solved {
-                    self.lower_estimate = self.problem.objective(x);
-                }
-            }
-            _ => {}
-        }
-        if answer.status == FiniteStatus::Solved {
-            self.search.learn_price(answer.price);
-        }
-        span.record("lower_bound", self.lower_bound).record("nodes", answer.nodes);
-        answer
-    }
+            is_eager: matches!(pace, Pace::Eager(_)),
+            effort: if let Pace::Eager(effort) = pace { effort } else { u64::MAX },
+            stop: self.stop.clone(),
+            ..FiniteTask::new(self.store.cuts(), &[])
+        });
+        self.bounds.raise_lower(&answer, self.problem);
+        self.margin.learn_price(answer.price.filter(|_| answer.status == FiniteStatus::Solved));
+        span.record("lower_bound", self.bounds.lower()).record("nodes", answer.nodes);
 
-    /// Moves a solver's point into the box, and drops one that is no point at all.
-    pub(super) fn tidy(&mut self, answer: &mut FiniteAnswer) {
-        self.oracles.nodes += answer.nodes;
-        let variables = self.problem.variables();
-        answer.x.take_if(|x| x.len() != variables.len() || x.iter().any(|value| value.is_nan()));
-        for (variable, value) in variables.iter().zip(answer.x.iter_mut().flatten()) {
-            *value = variable.nearest(*value);
+        self.end_if_closed()?;
+        match (answer.status, answer.x) {
+            _ if self.bounds.lower() == f64::INFINITY => {
+                Err(End::Infeasible(self.store.at(&answer.culprits)))
+            }
+            (FiniteStatus::OutOfMemory, _) => Err(End::Status(Status::MemoryLimit)),
+            (status, Some(x)) => Ok(Some(Relaxed { x, status, multipliers: answer.multipliers })),
+            (FiniteStatus::Unfinished, None) if answer.nodes > 0 => Ok(None),
+            _ => Err(End::Status(self.stop.status().unwrap_or(Status::Stalled))),
         }
     }
 }

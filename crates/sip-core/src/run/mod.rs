@@ -1,176 +1,156 @@
-//! The loop.
+//! One run: the parts, and the steps that the algorithms are written in.
 
-mod assisted;
-mod ending;
+mod diagnosis;
 mod examine;
+mod exchange;
+mod last_resorts;
+mod level;
 mod lower;
-mod oracles;
-mod store;
-mod upper;
+mod nearly;
+mod outcome;
 
-use examine::Depth;
-pub(crate) use oracles::Oracles;
-use store::Store;
-use upper::UpperSearch;
+pub(crate) use examine::Trial;
+pub(crate) use exchange::{Exchange, Reach};
+use last_resorts::LastResorts;
+pub(crate) use lower::{Pace, Relaxed};
+use nearly::NearFeasibility;
 
-use crate::{
-    Algorithm, Cut, Error, Finding, FiniteSolver, FiniteStatus, Guarantee, Observer, Outcome, Problem,
-    Progress, Settings, Solver, Status, Stop,
-};
+use crate::loops::Loop;
+use crate::parts::{Bounds, MIN_MARGIN, Margin, Oracles, Safeguard, Solvers, Store};
+use crate::{Calls, Cut, Error, FiniteStatus, Outcome, Problem, Progress, Settings, Solver, Status, Stop};
 
-/// The best point that no oracle has refuted.
-struct Incumbent {
-    x: Vec<f64>,
-    /// The objective at `x` is at most this.
-    objective: f64,
-    findings: Vec<Finding>,
-    /// Heuristic if some constraint has no proof.
-    guarantee: Guarantee,
+/// A cut that moves x by less than this share of the margin is no progress.
+const LEAST_CUT_SHARE: f64 = 0.01;
+/// Nor is one that moves it by no more than rounding may.
+const NOISE: f64 = 1e3 * MIN_MARGIN;
+
+/// Why a step does not go on to the next.
+pub(crate) enum End {
+    Status(Status),
+    /// With the stored points that together rule out every x.
+    Infeasible(Vec<Cut>),
+    Error(Error),
 }
+
+impl From<Error> for End {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Any step may end the run, so `?` follows each.
+pub(crate) type Step<T = ()> = Result<T, End>;
 
 pub(crate) struct Run<'a> {
     problem: &'a dyn Problem,
-    settings: Settings,
-    finite: Box<dyn FiniteSolver + 'a>,
-    local: Option<Box<dyn FiniteSolver + 'a>>,
+    pub(crate) solvers: Solvers<'a>,
     oracles: Oracles<'a>,
-    observer: Option<&'a mut dyn Observer>,
-    store: Store<'a>,
-    search: UpperSearch,
-    lower_bound: f64,
-    lower_guarantee: Guarantee,
-    /// What stands in for the lower bound when the finite solver proves none.
-    lower_estimate: f64,
-    /// The nodes that the next relaxation may take before it reports back.
-    effort: u64,
-    incumbent: Option<Incumbent>,
-    /// The latest relaxed solution, and what is known of it if it may end the run.
-    candidate: Option<(Vec<f64>, Vec<Finding>)>,
-    start: Vec<f64>,
-    is_start_given: bool,
-    culprits: Vec<Cut>,
-    /// Iterations in a row that solved their relaxation and still gained nothing.
-    idle: u32,
-    history: Vec<Progress>,
+    pub(crate) store: Store<'a>,
+    bounds: Bounds,
+    pub(crate) margin: Margin,
+    near: NearFeasibility<'a>,
+    last_resorts: LastResorts,
+    stop: Stop,
+    iteration: usize,
 }
 
 impl<'a> Run<'a> {
-    pub(crate) fn new(solver: Solver<'a>, settings: &Settings) -> Self {
-        let Solver { problem, finite, local, cheap, proving, observer, start, known_cuts } = solver;
-        let stop = Stop::new(settings.time_limit, settings.interrupt.clone());
-        let is_start_given = start.is_some();
-        let variables = problem.variables().iter();
-        let start: Vec<f64> = match start {
-            Some(start) => variables.zip(start).map(|(variable, x)| variable.nearest(x)).collect(),
-            None => variables.map(|variable| variable.at_fraction(0.5)).collect(),
-        };
-        let mut store = Store::new(problem);
-        known_cuts.into_iter().for_each(|cut| store.offer(cut, &start));
-        if settings.algorithm == Algorithm::Auto {
-            store.seed(&start);
-        }
-        Self {
+    /// Runs one algorithm until it has an answer or meets a limit.
+    pub(crate) fn with<L: Loop>(solver: Solver<'a>, settings: &Settings) -> Result<Outcome, Error> {
+        let Solver {
             problem,
-            settings: settings.clone(),
             finite,
             local,
-            oracles: Oracles::new(problem, cheap, proving, settings, stop),
-            observer,
-            store,
-            search: UpperSearch::new(settings.algorithm),
-            lower_bound: f64::NEG_INFINITY,
-            lower_guarantee: Guarantee::Certified,
-            lower_estimate: f64::NEG_INFINITY,
-            effort: 1,
-            incumbent: None,
-            candidate: None,
+            cheap,
+            proving,
+            mut observer,
             start,
-            is_start_given,
-            culprits: Vec::new(),
-            idle: 0,
-            history: Vec::new(),
+            known_cuts,
+            second_opinion,
+        } = solver;
+        let (stop, is_start_given) =
+            (Stop::new(settings.time_limit, settings.interrupt.clone()), start.is_some());
+        let safeguard = Safeguard::new(settings.alpha, L::PATIENCE, problem.constraints().len());
+        let mut run = Self {
+            problem,
+            solvers: Solvers::new(problem, finite, local, start),
+            oracles: Oracles::new(problem, cheap, proving, safeguard, settings, stop.clone()),
+            store: Store::new(problem, L::CUTS_AT_ONCE),
+            bounds: Bounds::new(settings),
+            margin: Margin::new(),
+            near: NearFeasibility::new(settings.feas_tol, second_opinion),
+            last_resorts: LastResorts::new(L::SEEKS_POINTS),
+            stop,
+            iteration: 0,
+        };
+        known_cuts.into_iter().for_each(|cut| run.store.offer(cut, run.solvers.start()));
+        let (mut algorithm, mut history) = (L::start(&mut run), Vec::new());
+        if is_start_given {
+            run.try_point(run.solvers.start().to_vec())?;
         }
-    }
-
-    pub(crate) fn finish(mut self) -> Result<Outcome, Error> {
-        if self.is_start_given {
-            self.examine(&self.start.clone(), Depth::Proof)?;
-        }
-        let status = loop {
-            if let Some(limit) = self.limit_reached() {
-                break limit;
+        let end = loop {
+            if let Some(limit) = run.limit_reached(settings) {
+                break End::Status(limit);
             }
-            self.oracles.iteration += 1;
-            let ending = self.iterate()?;
-            self.report_progress();
-            if let Some(status) = ending {
-                break status;
+            run.iteration += 1;
+            let step = algorithm.iterate(&mut run);
+            history.push(run.progress());
+            if let Some(observer) = &mut observer {
+                observer.iteration(&run.progress(), run.bounds.proven().map(|incumbent| &incumbent.x[..]));
+            }
+            if let Err(end) = step {
+                break end;
             }
         };
-        self.into_outcome(status)
+        run.into_outcome(end, history)
     }
 
-    /// One pass of the loop, in the order of the papers.
-    fn iterate(&mut self) -> Result<Option<Status>, Error> {
-        let before = (self.lower_estimate, self.best_objective());
-
-        let relaxed = self.solve_relaxation();
-        if let Some(status) = self.ending_after(&relaxed) {
-            return Ok(Some(status));
+    /// The end of an iteration. A cut that moves x by less than `least_cut` is no progress.
+    pub(crate) fn conclude(&mut self, relaxed: &Relaxed, trial: Trial, least_cut: f64) -> Step {
+        self.end_if_closed()?;
+        let has_cut = trial.distance() > least_cut.max(NOISE);
+        self.end_if_nearly_feasible(trial)?;
+        if self.bounds.take_progress() || has_cut {
+            self.margin.note_progress();
+        } else if relaxed.status == FiniteStatus::Solved && !self.stop.is_due() {
+            self.margin.note_standstill();
         }
-        let Some(x) = relaxed.x else { return Ok(None) };
-        let is_solved = relaxed.status == FiniteStatus::Solved;
-
-        let depth = if self.settings.algorithm == Algorithm::LowerBound { Depth::Proof } else { Depth::Cuts };
-        let examined = self.examine(&x, depth)?;
-
-        if self.closing_status().is_none() && self.is_upper_search_due(relaxed.status, &examined) {
-            self.search_upper_bound(&x, relaxed.status)?;
-        }
-        if let Some(status) = self.closing_status() {
-            return Ok(Some(status));
-        }
-        if self.is_nearly_feasible(&x, &examined)? {
-            return Ok(Some(Status::NearlyFeasible));
-        }
-        self.candidate = Some((x, Vec::new()));
-        Ok(self.has_stalled(before, is_solved, &examined).then_some(Status::Stalled))
+        if self.margin.is_spent() { self.end_unless_a_last_resort_helps(relaxed) } else { Ok(()) }
     }
 
-    fn best_objective(&self) -> f64 {
-        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.objective)
+    /// Under an algorithm with a margin, far smaller cuts do not matter.
+    pub(crate) fn least_cut(&self) -> f64 {
+        LEAST_CUT_SHARE * self.margin_size()
     }
 
-    /// The gap that counts as closed, at the best guess of the optimum.
-    fn tolerance(&self) -> f64 {
-        let best = self.best_objective();
-        self.settings.tolerance(if best.is_finite() { best } else { self.lower_estimate })
+    pub(crate) fn margin_size(&self) -> f64 {
+        self.margin.size(self.bounds.tolerance())
     }
 
-    fn proven_incumbent(&self) -> Option<&Incumbent> {
-        self.incumbent.as_ref().filter(|incumbent| incumbent.guarantee != Guarantee::Heuristic)
+    pub(crate) fn iteration(&self) -> usize {
+        self.iteration
+    }
+
+    fn end_if_closed(&self) -> Step {
+        self.bounds.closing_status().map_or(Ok(()), |status| Err(End::Status(status)))
+    }
+
+    fn limit_reached(&self, settings: &Settings) -> Option<Status> {
+        let is_last = settings.max_iterations.is_some_and(|limit| self.iteration >= limit);
+        let memory = self.oracles.is_out_of_memory().then_some(Status::MemoryLimit);
+        self.stop.status().or(memory).or(is_last.then_some(Status::IterationLimit))
     }
 
     fn progress(&self) -> Progress {
-        let incumbent = self.proven_incumbent();
-        let upper_bound = incumbent.map_or(f64::INFINITY, |incumbent| incumbent.objective);
+        let (lower_bound, upper_bound) = self.solvers.calls();
         Progress {
-            iteration: self.oracles.iteration,
-            lower_bound: self.lower_bound.min(upper_bound),
-            upper_bound,
-            guarantee: incumbent.map_or(Guarantee::Certified, |i| i.guarantee).max(self.lower_guarantee),
+            iteration: self.iteration,
+            lower_bound: self.bounds.lower(),
+            upper_bound: self.bounds.upper(),
+            guarantee: self.bounds.guarantee(),
             points: self.store.len(),
-            nodes: self.oracles.nodes,
-            calls: self.oracles.calls,
-        }
-    }
-
-    fn report_progress(&mut self) {
-        let progress = self.progress();
-        self.history.push(progress);
-        if let Some(observer) = &mut self.observer {
-            let incumbent = self.incumbent.as_ref().filter(|_| progress.upper_bound < f64::INFINITY);
-            observer.iteration(&progress, incumbent.map(|incumbent| &incumbent.x[..]));
+            nodes: self.solvers.nodes() + self.oracles.nodes(),
+            calls: Calls { lower_bound, upper_bound, llp: self.oracles.calls() },
         }
     }
 }

@@ -42,7 +42,9 @@ impl Draft {
         match claim.role {
             Role::Side(width) => constraint.max_slack = width,
             Role::Guard(_) => constraint.is_domain = true,
-            Role::Objective => constraint.bounds_level = claim.branches.len() == 1,
+            Role::Objective => {
+                (constraint.is_objective, constraint.bounds_level) = (true, claim.branches.len() == 1)
+            }
             Role::Inequality | Role::Equality => {}
         }
         constraint
@@ -77,6 +79,7 @@ impl Draft {
             constraints: self.claims.iter().map(|claim| self.constraint(claim)).collect(),
             pieces: self.claims.iter().map(|claim| self.piece(claim)).collect(),
             has_moving_sets: self.has_moving_sets,
+            declared: self.variables,
             indices: self.indices,
             graph: self.graph,
         }

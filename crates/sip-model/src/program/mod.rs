@@ -82,6 +82,7 @@ pub struct Guard {
 pub struct Program {
     graph: Graph,
     variables: Vec<Variable>,
+    declared: Vec<Declared>,
     indices: Vec<Declared>,
     /// Holds the real box of the variables, then the objective's value if no variable stands for it.
     domain: Vec<Interval>,

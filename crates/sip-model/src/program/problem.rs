@@ -6,8 +6,8 @@ use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
 use sip_interval::Interval;
 use sip_tape::{Tape, Workspace};
 
-use super::{Piece, Program, range_at};
-use crate::passes::Branch;
+use super::{Guard, Piece, Program, Source, range_at};
+use crate::passes::{Branch, Need};
 
 const UNDEFINED: Enclosure = Enclosure { lower: f64::INFINITY, upper: f64::INFINITY };
 
@@ -83,6 +83,21 @@ impl Problem for Program {
 
     fn allowance(&self, constraint: usize, x: &[f64], y: &[f64]) -> Option<(&'static str, f64)> {
         Some((self.pieces[constraint].guard.as_ref()?.domain.operation, self.edge_slack(constraint, x, y)))
+    }
+
+    fn describe(&self, constraint: usize) -> String {
+        let statement = match self.source(constraint) {
+            Source::Objective | Source::Implied(None) => "the objective".into(),
+            _ => format!("constraint `{}`", self.constraints[constraint].name),
+        };
+        let Some(Guard { domain, .. }) = &self.pieces[constraint].guard else { return statement };
+        let sign = match domain.need {
+            Need::NotNegative | Need::NotNegativeExactly => ">=",
+            Need::Positive => ">",
+            Need::NotZero => "!=",
+        };
+        let operand = self.graph.display(domain.operand, &self.declared, &self.indices);
+        format!("`{operand} {sign} 0` (for `{}` in {statement})", domain.operation)
     }
 
     fn level(&self) -> Option<usize> {

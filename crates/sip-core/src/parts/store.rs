@@ -1,5 +1,6 @@
 //! The finite set of index points.
 
+use super::Probe;
 use crate::{Cut, Problem, Variable};
 
 /// A new point has to beat its nearest stored neighbour's violation by this factor. Otherwise that
@@ -7,35 +8,60 @@ use crate::{Cut, Problem, Variable};
 const NOVELTY: f64 = 1.25;
 /// The most points that seeding gives to one constraint.
 const MAX_SEEDS: usize = 1024;
+/// And to all of them together.
+const MAX_TOTAL_SEEDS: usize = 16 * MAX_SEEDS;
 
-pub(super) struct Store<'a> {
+pub(crate) struct Store<'a> {
     problem: &'a dyn Problem,
-    pub(super) cuts: Vec<Cut>,
+    cuts: Vec<Cut>,
     /// For each constraint, its points one after the other, for quick scans.
     coordinates: Vec<Vec<f64>>,
     ordinary: usize,
+    /// How many violated points of one constraint are taken at one x.
+    at_once: usize,
 }
 
 impl<'a> Store<'a> {
     /// Starts with the ordinary constraints.
-    pub(super) fn new(problem: &'a dyn Problem) -> Self {
+    pub(crate) fn new(problem: &'a dyn Problem, at_once: usize) -> Self {
         let constraints = problem.constraints();
         let ordinary = (0..constraints.len()).filter(|&c| constraints[c].indices.is_empty());
         let cuts: Vec<_> = ordinary.map(|constraint| Cut { constraint, y: Vec::new() }).collect();
-        Self { problem, ordinary: cuts.len(), cuts, coordinates: vec![Vec::new(); constraints.len()] }
+        Self {
+            problem,
+            ordinary: cuts.len(),
+            at_once,
+            cuts,
+            coordinates: vec![Vec::new(); constraints.len()],
+        }
     }
 
     /// The number of index points.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.cuts.len() - self.ordinary
     }
 
-    pub(super) fn points(&self, constraint: usize) -> impl Iterator<Item = &[f64]> {
+    pub(crate) fn cuts(&self) -> &[Cut] {
+        &self.cuts
+    }
+
+    pub(crate) fn into_cuts(self) -> Vec<Cut> {
+        self.cuts
+    }
+
+    /// The cuts at these positions, or all if none is named.
+    pub(crate) fn at(&self, positions: &[usize]) -> Vec<Cut> {
+        let named: Vec<Cut> =
+            positions.iter().filter_map(|&position| self.cuts.get(position).cloned()).collect();
+        if named.is_empty() { self.cuts.clone() } else { named }
+    }
+
+    pub(crate) fn points(&self, constraint: usize) -> impl Iterator<Item = &[f64]> {
         self.coordinates[constraint].chunks_exact(self.problem.constraints()[constraint].indices.len().max(1))
     }
 
     /// Stores a point from anywhere, if it is new and in its index set.
-    pub(super) fn offer(&mut self, Cut { constraint, y }: Cut, x: &[f64]) {
+    pub(crate) fn offer(&mut self, Cut { constraint, y }: Cut, x: &[f64]) {
         let is_inside = self.problem.constraints().get(constraint).is_some_and(|c| c.box_contains(&y))
             && self.problem.contains(constraint, x, &y);
         if is_inside && !y.is_empty() && self.points(constraint).all(|stored| stored != y) {
@@ -43,8 +69,24 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Stores a checked point with g = `value` > 0 at `x`, unless a stored one does the same job.
-    pub(super) fn add_violated(&mut self, constraint: usize, y: &[f64], value: f64, x: &[f64]) -> bool {
+    /// Stores the points at which `x` is violated, and returns the new ones. One at which g has no value
+    /// must not hide the others, since it may cut off no more than `x` itself.
+    pub(crate) fn add_violated<'p>(&mut self, probe: &'p Probe, x: &[f64]) -> Vec<&'p (Vec<f64>, f64)> {
+        let (undefined, defined) =
+            probe.points.split_at(probe.points.partition_point(|point| point.1 == f64::INFINITY));
+        let violated = defined.iter().take_while(|(_, value)| *value > 0.0).take(self.at_once);
+        let points = undefined.iter().take(self.at_once).chain(violated);
+        points.filter(|(y, value)| self.add(probe.constraint, y, *value, x, 0.0)).collect()
+    }
+
+    /// Stores the worst point if it leaves less than `room`. Returns whether that is new.
+    pub(crate) fn add_touching(&mut self, probe: &Probe, x: &[f64], room: f64) -> bool {
+        let worst = probe.points.first().filter(|(_, value)| value + room > 0.0);
+        worst.is_some_and(|(y, value)| self.add(probe.constraint, y, *value, x, room))
+    }
+
+    /// Stores a checked point at which g + `room` > 0, unless a stored one does the same job.
+    fn add(&mut self, constraint: usize, y: &[f64], value: f64, x: &[f64], room: f64) -> bool {
         let indices = &self.problem.constraints()[constraint].indices;
         let distance = |other: &[f64]| -> f64 {
             let steps = indices.iter().zip(y).zip(other).filter(|((_, a), b)| a != b);
@@ -54,7 +96,7 @@ impl<'a> Store<'a> {
         let is_new = !y.is_empty()
             && nearest.is_none_or(|(_, stored)| {
                 let rival = self.problem.value(constraint, x, stored);
-                stored != y && (value > NOVELTY * rival || !rival.is_finite())
+                stored != y && (value + room > NOVELTY * (rival + room) || !rival.is_finite())
             });
         if is_new {
             self.push(constraint, y.to_vec());
@@ -63,10 +105,10 @@ impl<'a> Store<'a> {
     }
 
     /// Spreads a few points over each index set, so that the first relaxation says something.
-    pub(super) fn seed(&mut self, x: &[f64]) {
+    pub(crate) fn seed(&mut self, x: &[f64]) {
         let count = (x.len() + 1).min(MAX_SEEDS);
         for (constraint, info) in self.problem.constraints().iter().enumerate() {
-            if !info.is_domain && !info.indices.is_empty() && self.cuts.len() < 16 * MAX_SEEDS {
+            if !info.is_domain && !info.indices.is_empty() && self.cuts.len() < MAX_TOTAL_SEEDS {
                 (0..count)
                     .for_each(|k| self.offer(Cut { constraint, y: spread(&info.indices, k, count) }, x));
             }

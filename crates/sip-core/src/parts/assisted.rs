@@ -2,6 +2,7 @@
 
 use crate::{FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, Problem};
 
+/// The nodes before the local solver has its second turn. They double each time.
 const FIRST_EFFORT: u64 = 16;
 
 pub(super) fn solve_to_the_end<'a>(
@@ -11,13 +12,13 @@ pub(super) fn solve_to_the_end<'a>(
     task: &FiniteTask,
 ) -> FiniteAnswer {
     let Some(local) = local else { return global.solve(task) };
-    let mut best = (task.start.to_vec(), f64::INFINITY, None);
+    let mut best = (task.start.to_vec(), f64::INFINITY, None, Vec::new());
     let (mut from, mut effort, mut nodes) = (task.start.to_vec(), FIRST_EFFORT, 0);
     loop {
         let found =
             local.solve(&FiniteTask { is_proposal: true, is_local: true, start: &from, ..task.clone() });
         if let Some(x) = found.x.filter(|x| x.len() == from.len() && problem.objective(x) < best.1) {
-            best = (x.clone(), problem.objective(&x), found.price);
+            best = (x.clone(), problem.objective(&x), found.price, found.multipliers);
         }
         // Solvers measure the margin a little differently, so they agree only to within its cost.
         let gap = task.gap.max(task.margin * best.2.unwrap_or(0.0));
@@ -34,6 +35,9 @@ pub(super) fn solve_to_the_end<'a>(
             Some(latest) => from.clone_from(latest),
             None => {
                 (answer.nodes, answer.price) = (nodes, answer.price.or(best.2));
+                if answer.multipliers.is_empty() && answer.x.as_ref() == Some(&best.0) {
+                    answer.multipliers = best.3;
+                }
                 return answer;
             }
         }

@@ -1,21 +1,34 @@
-//! Asks the oracles, takes nothing on their word, and keeps the count behind the α safeguard.
+//! Asks the oracles, and takes nothing on their word.
 
 use tracing::field::Empty;
 
+use super::Safeguard;
+use crate::outcome::MAX_WARNINGS;
 use crate::{
-    Algorithm, Answer, Attained, Calls, Error, Finding, Goal, Guarantee, Oracle, Problem, Proven, Query,
-    Settings, Stop,
+    Answer, Attained, Error, Finding, Goal, Guarantee, Oracle, Problem, Proven, Query, Settings, Stop,
 };
 
-/// The most warnings that oracles may add to a result.
-const MAX_WARNINGS: usize = 20;
+/// A bound that was computed in plain floating point may be off by this share.
+const SLOPPINESS: f64 = 1e-12;
 
 /// Everything learnt about one constraint at one x.
 pub(crate) struct Probe {
-    pub(super) constraint: usize,
+    pub(crate) constraint: usize,
     /// Checked points with their values, the worst first.
-    pub(super) points: Vec<(Vec<f64>, f64)>,
+    pub(crate) points: Vec<(Vec<f64>, f64)>,
     pub(crate) finding: Finding,
+}
+
+impl Probe {
+    /// The finding as a trusted proof, if only the rounding at a domain's edge keeps it from being one.
+    pub(crate) fn excused(&self, problem: &dyn Problem, x: &[f64]) -> Option<Finding> {
+        let finding =
+            Some(&self.finding).filter(|finding| !finding.is_violated && !finding.holds_within(0.0))?;
+        let (operation, allowance) = problem.allowance(self.constraint, x, &finding.worst.as_ref()?.0)?;
+        let excused =
+            || Finding { bound: Some(Proven::trusted(0.0)), excused: Some(operation), ..finding.clone() };
+        finding.holds_within(allowance).then(excused)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,27 +37,30 @@ enum Role {
     Proving,
 }
 
+/// What the oracles have cost and said.
+#[derive(Default)]
+struct Log {
+    calls: usize,
+    /// For each constraint.
+    nodes: Vec<u64>,
+    is_out_of_memory: bool,
+    warnings: Vec<String>,
+    /// Whose word a trusted bound rests on.
+    trusted_name: String,
+    /// The iteration and the number of stored points, for spans.
+    label: (usize, usize),
+}
+
 pub(crate) struct Oracles<'a> {
     problem: &'a dyn Problem,
     cheap: Option<Box<dyn Oracle + 'a>>,
     proving: Option<Box<dyn Oracle + 'a>>,
-    alpha: f64,
-    tolerance: f64,
-    safeguard: bool,
-    /// How many answers in a row may fail to show Lemma 2 before the proving oracle is asked.
-    patience: u32,
-    unproven: Vec<u32>,
+    safeguard: Safeguard,
+    settings: Settings,
     /// For each constraint, the worst points at the latest x.
     hints: Vec<Vec<Vec<f64>>>,
-    /// Whose word a trusted bound rests on.
-    trusted_name: String,
-    pub(super) stop: Stop,
-    pub(super) iteration: usize,
-    pub(super) stored: usize,
-    pub(super) nodes: u64,
-    pub(super) is_out_of_memory: bool,
-    pub(crate) calls: Calls,
-    pub(crate) warnings: Vec<String>,
+    stop: Stop,
+    log: Log,
 }
 
 impl<'a> Oracles<'a> {
@@ -52,39 +68,66 @@ impl<'a> Oracles<'a> {
         problem: &'a dyn Problem,
         cheap: Option<Box<dyn Oracle + 'a>>,
         proving: Option<Box<dyn Oracle + 'a>>,
+        safeguard: Safeguard,
         settings: &Settings,
         stop: Stop,
     ) -> Self {
         let count = problem.constraints().len();
+        let log = Log { nodes: vec![0; count], ..Log::default() };
         Self {
             problem,
             cheap,
             proving,
-            alpha: settings.alpha,
-            tolerance: settings.abs_tol,
-            safeguard: settings.safeguard,
-            patience: if settings.algorithm == Algorithm::Auto { 24 } else { 3 },
-            unproven: vec![0; count],
+            safeguard,
+            settings: settings.clone(),
             hints: vec![Vec::new(); count],
-            trusted_name: String::new(),
             stop,
-            iteration: 0,
-            stored: 0,
-            nodes: 0,
-            is_out_of_memory: false,
-            calls: Calls::default(),
-            warnings: Vec::new(),
+            log,
         }
     }
 
+    pub(crate) fn label_spans(&mut self, iteration: usize, stored: usize) {
+        self.log.label = (iteration, stored);
+    }
+
+    pub(crate) fn stop_by(&mut self, stop: Stop) {
+        self.stop = stop;
+    }
+
+    pub(crate) fn calls(&self) -> usize {
+        self.log.calls
+    }
+
+    pub(crate) fn nodes(&self) -> u64 {
+        self.log.nodes.iter().sum()
+    }
+
+    /// The constraint that has taken the most nodes, and those of all.
+    pub(crate) fn costliest(&self) -> Option<(usize, u64)> {
+        Some(((0..self.log.nodes.len()).max_by_key(|&constraint| self.log.nodes[constraint])?, self.nodes()))
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.log.is_out_of_memory
+    }
+
+    pub(crate) fn into_warnings(self) -> Vec<String> {
+        self.log.warnings
+    }
+
     /// Whether an oracle that gives bounds may be asked.
-    pub(super) fn can_prove(&self) -> bool {
-        self.proving.is_some() && (self.safeguard || self.cheap.is_none())
+    pub(crate) fn can_prove(&self) -> bool {
+        self.proving.is_some() && (self.settings.safeguard || self.cheap.is_none())
+    }
+
+    pub(crate) fn shows_lemma(&self, finding: &Finding) -> bool {
+        self.safeguard.is_shown_by(finding)
     }
 
     /// Whether Lemma 2 has gone unshown for so long that the proving oracle has to be asked.
-    pub(super) fn is_overdue(&self, constraint: usize) -> bool {
-        self.cheap.is_none() || self.unproven[constraint] >= self.patience
+    pub(crate) fn is_overdue(&self, probe: &Probe) -> bool {
+        (self.cheap.is_none() || self.safeguard.is_overdue(probe.constraint))
+            && !self.shows_lemma(&probe.finding)
     }
 
     /// A first look: evaluates an ordinary constraint, or asks the cheap oracle.
@@ -97,7 +140,7 @@ impl<'a> Oracles<'a> {
                 None => Proven::trusted(probe.finding.value()),
             });
         } else {
-            let query = Query { tolerance: self.tolerance, ..Query::new(constraint, x) };
+            let query = Query { tolerance: self.settings.abs_tol, ..Query::new(constraint, x) };
             self.ask(Role::Cheap, &mut probe, query)?;
         }
         Ok(probe)
@@ -125,21 +168,25 @@ impl<'a> Oracles<'a> {
         let slot = if role == Role::Cheap { &mut self.cheap } else { &mut self.proving };
         let Some(oracle) = slot.as_mut().filter(|_| !self.stop.is_due()) else { return Ok(()) };
         let name = oracle.name().to_owned();
-        self.calls.llp += 1;
+        self.log.calls += 1;
         let span = tracing::info_span!(
             "llp",
-            iteration = self.iteration,
+            iteration = self.log.label.0,
             constraint = self.problem.constraints()[constraint].name,
             oracle = name,
-            points = self.stored,
+            points = self.log.label.1,
             value = Empty,
             bound = Empty,
             nodes = Empty,
         );
         let _entered = span.enter();
         let x = query.x;
-        let query =
-            Query { alpha: self.alpha, hints: &self.hints[constraint], stop: self.stop.clone(), ..query };
+        let query = Query {
+            alpha: self.safeguard.alpha(),
+            hints: &self.hints[constraint],
+            stop: self.stop.clone(),
+            ..query
+        };
         let answer = match oracle.maximize(&query) {
             Ok(answer) => answer,
             Err(error) => {
@@ -149,24 +196,24 @@ impl<'a> Oracles<'a> {
             }
         };
         let Answer { points, bound, nodes, is_out_of_memory, warnings } = answer;
-        self.is_out_of_memory |= is_out_of_memory;
+        self.log.is_out_of_memory |= is_out_of_memory;
         warnings.into_iter().for_each(|warning| self.warn(warning));
         let points = points.into_iter().filter(|y| self.accepts(&name, constraint, x, y)).collect();
         self.absorb(probe, x, points);
-        self.nodes += nodes;
-        if let (Some((y, _)), Some(earlier)) = (&probe.finding.worst, probe.finding.bound) {
-            self.cross_check(constraint, x, y, earlier)?;
+        self.log.nodes[constraint] += nodes;
+        if let Some((y, _)) = &probe.finding.worst {
+            self.cross_check(constraint, x, y, &probe.finding)?;
         }
         if let Some(bound) = bound.filter(|bound| !bound.value().is_nan()) {
             if bound.guarantee() != Guarantee::Certified {
-                self.trusted_name = name;
+                self.log.trusted_name = name;
                 let indices = &self.problem.constraints()[constraint].indices;
                 let diagonal =
                     [0.0, 0.5, 1.0].map(|at| indices.iter().map(|i| i.at_fraction(at)).collect::<Vec<_>>());
                 let witnesses = diagonal.iter().filter(|y| self.problem.contains(constraint, x, y));
                 let mut witnesses =
                     probe.points.iter().map(|(y, _)| y).chain(witnesses).chain(&self.hints[constraint]);
-                witnesses.try_for_each(|y| self.cross_check(constraint, x, y, bound))?;
+                witnesses.try_for_each(|y| self.check_bound(constraint, x, y, bound))?;
             }
             if probe.finding.bound.is_none_or(|known| bound.value() < known.value()) {
                 probe.finding.bound = Some(bound);
@@ -174,8 +221,7 @@ impl<'a> Oracles<'a> {
             span.record("bound", bound.value());
         }
         span.record("value", probe.finding.value()).record("nodes", nodes);
-        let shown = self.shows_lemma(&probe.finding) || role == Role::Proving;
-        self.unproven[constraint] = if shown { 0 } else { self.unproven[constraint] + 1 };
+        self.safeguard.count(constraint, &probe.finding, role == Role::Proving);
         if !probe.points.is_empty() {
             self.hints[constraint] = probe.points.iter().map(|(y, _)| y.clone()).collect();
         }
@@ -189,10 +235,9 @@ impl<'a> Oracles<'a> {
         crate::slope(self.problem.variables(), x, &gradient)
     }
 
-    /// The α test: either g*(x) ≤ 0 is proven, or the worst point has g ≥ αU ≥ αg*(x) > 0.
-    pub(super) fn shows_lemma(&self, finding: &Finding) -> bool {
-        finding.holds_within(0.0)
-            || finding.is_violated && finding.bound.is_some_and(|u| finding.value() >= self.alpha * u.value())
+    /// The slope at the worst point; zero if none is known.
+    pub(crate) fn slope(&self, probe: &Probe, x: &[f64]) -> f64 {
+        probe.finding.worst.as_ref().map_or(0.0, |(y, _)| self.slope_at(probe.constraint, x, y))
     }
 
     fn accepts(&mut self, oracle: &str, constraint: usize, x: &[f64], y: &[f64]) -> bool {
@@ -233,22 +278,25 @@ impl<'a> Oracles<'a> {
     }
 
     /// Fails if g at `y` lies above a bound that was taken on trust.
-    pub(super) fn cross_check(
+    pub(crate) fn cross_check(
         &self,
         constraint: usize,
         x: &[f64],
         y: &[f64],
-        bound: Proven,
+        finding: &Finding,
     ) -> Result<(), Error> {
-        if bound.guarantee() == Guarantee::Certified {
-            return Ok(());
-        }
+        let trusted = finding
+            .bound
+            .filter(|bound| bound.guarantee() != Guarantee::Certified && finding.excused.is_none());
+        trusted.map_or(Ok(()), |bound| self.check_bound(constraint, x, y, bound))
+    }
+
+    fn check_bound(&self, constraint: usize, x: &[f64], y: &[f64], bound: Proven) -> Result<(), Error> {
         let enclosure = self.problem.enclose(constraint, x, y, y);
         let value = enclosure.map_or_else(|| self.problem.value(constraint, x, y), |e| e.lower);
-        // A bound that was computed in plain floating point may be off in its last digits.
-        if value - bound.value() > 1e-12 * value.abs().min(bound.value().abs()) {
+        if value - bound.value() > SLOPPINESS * value.abs().min(bound.value().abs()) {
             return Err(Error::Contradiction {
-                oracle: self.trusted_name.clone(),
+                oracle: self.log.trusted_name.clone(),
                 constraint: self.problem.constraints()[constraint].name.clone(),
                 bound: bound.value(),
                 value,
@@ -259,8 +307,8 @@ impl<'a> Oracles<'a> {
     }
 
     fn warn(&mut self, warning: String) {
-        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+        if self.log.warnings.len() < MAX_WARNINGS && !self.log.warnings.contains(&warning) {
+            self.log.warnings.push(warning);
         }
     }
 }

@@ -6,6 +6,13 @@ use crate::Interval;
 const UNDER_HALF_A_TURN: f64 = 3.0;
 /// More than 2π.
 const OVER_A_TURN: f64 = 6.3;
+const ABOVE_MINUS_ONE: Interval = Interval { lo: -1.0, hi: f64::INFINITY };
+
+/// Whether `power` is exactly 2 to the `exponent`, as its bits show.
+fn is_power_of_two(power: f64, exponent: f64) -> bool {
+    let (biased, fraction) = (power.to_bits() >> 52, power.to_bits() << 12);
+    power.is_normal() && power > 0.0 && fraction == 0 && biased as f64 - 1023.0 == exponent
+}
 
 impl Interval {
     /// The image under an increasing `function`, whose value at `exact.0` is exactly `exact.1`.
@@ -22,6 +29,16 @@ impl Interval {
         }
     }
 
+    /// The image under an increasing `function`. An end is not widened where `is_exact` proves, from
+    /// an argument and the library's value there, that this is the true value.
+    fn increasing_and_often_exact(self, function: fn(f64) -> f64, is_exact: fn(f64, f64) -> bool) -> Self {
+        let at = |x: f64| match function(x) {
+            value if value.is_finite() && is_exact(x, value) => Self::point(value),
+            value => Self::from_library(value),
+        };
+        if self.is_empty() { self } else { Self { lo: at(self.lo).lo, hi: at(self.hi).hi } }
+    }
+
     /// The exponential.
     pub fn exp(self) -> Self {
         self.increasing(pxfm::f_exp, (0.0, 1.0)).intersect(Self::NON_NEGATIVE)
@@ -33,6 +50,38 @@ impl Interval {
             return Self::EMPTY;
         }
         self.intersect(Self::NON_NEGATIVE).increasing(pxfm::f_log, (1.0, 0.0))
+    }
+
+    /// eˣ − 1.
+    pub fn exp_m1(self) -> Self {
+        self.increasing(pxfm::f_expm1, (0.0, 0.0)).intersect(ABOVE_MINUS_ONE)
+    }
+
+    /// ln(1 + x) of the part above −1.
+    pub fn ln_1p(self) -> Self {
+        if !(self.hi > -1.0) {
+            return Self::EMPTY;
+        }
+        self.intersect(ABOVE_MINUS_ONE).increasing(pxfm::f_log1p, (0.0, 0.0))
+    }
+
+    /// 2ˣ.
+    pub fn exp2(self) -> Self {
+        self.increasing_and_often_exact(pxfm::f_exp2, |x, value| is_power_of_two(value, x))
+            .intersect(Self::NON_NEGATIVE)
+    }
+
+    /// The logarithm to base two of the positive part.
+    pub fn log2(self) -> Self {
+        if !(self.hi > 0.0) {
+            return Self::EMPTY;
+        }
+        self.intersect(Self::NON_NEGATIVE).increasing_and_often_exact(pxfm::f_log2, is_power_of_two)
+    }
+
+    /// The cube root, which has the sign of its argument.
+    pub fn cbrt(self) -> Self {
+        self.increasing_and_often_exact(pxfm::f_cbrt, |x, root| Self::point(root).powi(3) == Self::point(x))
     }
 
     /// The part that is not negative, raised to a real power. `0^0` is 1, and a negative power of
@@ -135,5 +184,33 @@ impl Interval {
     /// The hyperbolic tangent.
     pub fn tanh(self) -> Self {
         self.increasing(pxfm::f_tanh, (0.0, 0.0)).intersect(Self::UNIT)
+    }
+
+    /// The inverse hyperbolic sine.
+    pub fn asinh(self) -> Self {
+        self.increasing(pxfm::f_asinh, (0.0, 0.0))
+    }
+
+    /// The inverse hyperbolic cosine of the part from 1 up.
+    pub fn acosh(self) -> Self {
+        self.intersect(Self::new(1.0, f64::INFINITY)).increasing(pxfm::f_acosh, (1.0, 0.0))
+    }
+
+    /// The inverse hyperbolic tangent of the part strictly between −1 and 1.
+    pub fn atanh(self) -> Self {
+        if !(self.lo < 1.0 && self.hi > -1.0) {
+            return Self::EMPTY;
+        }
+        self.intersect(Self::UNIT).increasing(pxfm::f_atanh, (0.0, 0.0))
+    }
+
+    /// The error function.
+    pub fn erf(self) -> Self {
+        self.increasing(pxfm::f_erf, (0.0, 0.0)).intersect(Self::UNIT)
+    }
+
+    /// 1 − erf(x).
+    pub fn erfc(self) -> Self {
+        (-self.increasing(|x| -pxfm::f_erfc(x), (0.0, -1.0))).intersect(Self::new(0.0, 2.0))
     }
 }

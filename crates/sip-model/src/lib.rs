@@ -27,6 +27,7 @@ mod model;
 mod passes;
 mod program;
 mod relation;
+mod special;
 mod taping;
 
 pub use builder::Builder;

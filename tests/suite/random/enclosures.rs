@@ -5,8 +5,8 @@ use sip_interval::Interval;
 use sip_model::{Form, Program};
 use sip_tape::{Basis, Binding, Expander, Tape, Workspace};
 
-use super::cases;
-use super::formula::{Formula, declare, random_box, sample, try_parse};
+use super::formula::{FUNCTIONS, Formula, declare, random_box, sample, try_parse};
+use super::{cases, pick};
 
 struct Case {
     label: String,
@@ -24,7 +24,17 @@ fn each_case(count: u64, mut check: impl FnMut(&mut Case)) {
     let mut checked = 0;
     for (seed, mut rng) in cases(count) {
         let (inputs, depth) = (rng.usize(1..4), rng.u32(1..6));
-        let (formula, sides) = (Formula::any(&mut rng, inputs, depth), random_box(&mut rng, inputs));
+        // A function on its own has tight enclosures, in which no fault can hide.
+        let formula = match rng.u8(..4) {
+            0 => Formula::Call(pick(&mut rng, &FUNCTIONS), Box::new(Formula::Name(0))),
+            _ => Formula::any(&mut rng, inputs, depth),
+        };
+        let formula = if rng.u8(..4) == 0 {
+            Formula::Binary("-", Box::new(Formula::Number(0)), Box::new(formula))
+        } else {
+            formula
+        };
+        let sides = random_box(&mut rng, inputs);
         let text = format!("var {}\nminimize 0\n{formula} <= 0", declare(&sides, 0..inputs));
         let Some(model) = try_parse(&text) else { continue };
         let tape = Program::new(&model, Form::Whole, 0.0).pieces()[0].branches[0].clone();

@@ -21,8 +21,10 @@ use Formula::{Binary, Call, Name, Number};
 
 /// The inputs' names, by position.
 pub(super) const NAMES: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
-const FUNCTIONS: [&str; 13] =
-    ["abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"];
+pub(super) const FUNCTIONS: [&str; 23] = [
+    "abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh",
+    "expm1", "log1p", "exp2", "log2", "cbrt", "asinh", "acosh", "atanh", "erf", "erfc",
+];
 
 impl Formula {
     /// Anything that the language allows, in the first `inputs` names.
@@ -86,6 +88,16 @@ impl Formula {
                 ("sinh", a) => a.sinh(),
                 ("cosh", a) => a.cosh(),
                 ("tanh", a) => a.tanh(),
+                ("expm1", a) => a.exp_m1(),
+                ("log1p", a) if a.lo() > -1.0 => a.ln_1p(),
+                ("exp2", a) => a.exp2(),
+                ("log2", a) if a.lo() > 0.0 => a.log2(),
+                ("cbrt", a) => a.cbrt(),
+                ("asinh", a) => a.asinh(),
+                ("acosh", a) if a.lo() >= 1.0 => a.acosh(),
+                ("atanh", a) if a.magnitude() < 1.0 => a.atanh(),
+                ("erf", a) => a.erf(),
+                ("erfc", a) => a.erfc(),
                 _ => return None,
             },
             Binary(name, left, right) => match (*name, left.at(point)?, right.at(point)?) {

@@ -129,10 +129,39 @@ fn holds_rounded(range: Interval, rounded: f64) -> bool {
     }
 }
 
+fn is_pole(function: &str, x: f64) -> bool {
+    matches!((function, x), ("ln" | "log2", 0.0) | ("log1p", -1.0) | ("atanh", -1.0 | 1.0))
+}
+
+/// Whether `value` is exactly the function's at `x`, or its limit.
+fn may_be_an_end(function: &str, x: f64, value: f64) -> bool {
+    let is_power = |power: f64, exponent: f64| {
+        exponent.fract() == 0.0 && exact(2.0).pow(exponent as i32) == exact(power)
+    };
+    match function {
+        "exp2" => is_power(value, x),
+        "log2" => is_power(x, value),
+        "cbrt" => exact(value).pow(3) == exact(x),
+        _ => function == "erfc" && value == 2.0,
+    }
+}
+
+#[test]
+fn powers_of_two_and_cubes_stay_exact() {
+    let at = Interval::point;
+    assert_eq!([at(-3.0).exp2(), at(1024.0).log2(), at(-27.0).cbrt()], [0.125, 10.0, -3.0].map(at));
+    assert!(at(1024_f64.next_up()).log2().hi() > 10.0 && at(27_f64.next_down()).cbrt().lo() < 3.0);
+    assert!(at(1e-200).exp2().hi() > 1.0 && at(-50.0).exp_m1().hi() > -1.0 && at(-9.0).erfc().lo() < 2.0);
+    assert!(at(9.0).erf().lo() < 1.0 && at(30.0).erfc().hi() > 0.0);
+    assert!(
+        [at(-1.0).ln_1p(), at(0.0).log2(), at(1.0).atanh(), at(0.5).acosh()].iter().all(|it| it.is_empty())
+    );
+}
+
 #[test]
 fn functions_hold_the_correctly_rounded_result() {
     type Pair = (&'static str, fn(Interval) -> Interval, fn(f64) -> f64);
-    let functions: [Pair; 11] = [
+    let functions: [Pair; 21] = [
         ("exp", Interval::exp, core_math::exp),
         ("ln", Interval::ln, core_math::log),
         ("sin", Interval::sin, core_math::sin),
@@ -144,14 +173,25 @@ fn functions_hold_the_correctly_rounded_result() {
         ("sinh", Interval::sinh, core_math::sinh),
         ("cosh", Interval::cosh, core_math::cosh),
         ("tanh", Interval::tanh, core_math::tanh),
+        ("expm1", Interval::exp_m1, core_math::expm1),
+        ("log1p", Interval::ln_1p, core_math::log1p),
+        ("exp2", Interval::exp2, core_math::exp2),
+        ("log2", Interval::log2, core_math::log2),
+        ("cbrt", Interval::cbrt, core_math::cbrt),
+        ("asinh", Interval::asinh, core_math::asinh),
+        ("acosh", Interval::acosh, core_math::acosh),
+        ("atanh", Interval::atanh, core_math::atanh),
+        ("erf", Interval::erf, core_math::erf),
+        ("erfc", Interval::erfc, core_math::erfc),
     ];
     for (seed, mut rng) in cases(40_000) {
         let ((a, xs), (b, ys)) = (interval(&mut rng), interval(&mut rng));
         for (name, enclose, reference) in functions {
             let range = enclose(a);
-            for &x in xs.iter().filter(|&&x| !reference(x).is_nan() && (name != "ln" || x > 0.0)) {
+            for &x in xs.iter().filter(|&&x| !reference(x).is_nan() && !is_pole(name, x)) {
                 assert!(
-                    holds_rounded(range, reference(x)),
+                    holds_rounded(range, reference(x))
+                        || range.contains(reference(x)) && may_be_an_end(name, x, reference(x)),
                     "seed {seed}: {name}({x:e}) is not in {range:?} of {a:?}"
                 );
             }

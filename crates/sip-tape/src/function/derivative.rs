@@ -1,5 +1,6 @@
 //! Derivatives of every order.
 
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2};
 use std::sync::LazyLock;
 
 use sip_interval::Interval;
@@ -44,6 +45,19 @@ impl Function {
             Self::Sinh => a.cosh(),
             Self::Cosh => a.sinh(),
             Self::Tanh => 1.0 - value * value,
+            Self::Expm1 => a.exp(),
+            Self::Log1p => 1.0 / (1.0 + a),
+            Self::Exp2 => LN_2 * value,
+            Self::Log2 => 1.0 / (LN_2 * a),
+            // The slope at zero is infinite, which would spoil every other entry of a gradient.
+            Self::Cbrt if a == 0.0 => 0.0,
+            Self::Cbrt => value / (3.0 * a),
+            Self::Asinh => a.hypot(1.0).recip(),
+            Self::Acosh if a <= 1.0 => 0.0,
+            Self::Acosh => ((a - 1.0).sqrt() * (a + 1.0).sqrt()).recip(),
+            Self::Atanh => 1.0 / ((1.0 - a) * (1.0 + a)),
+            Self::Erf => FRAC_2_SQRT_PI * (-a * a).exp(),
+            Self::Erfc => -FRAC_2_SQRT_PI * (-a * a).exp(),
         }
     }
 
@@ -60,6 +74,8 @@ impl Function {
             Self::Powf(exponent) if exponent.lo() > 1.0 => {
                 exponent * a.max(Interval::ZERO).pow(exponent - 1.0)
             }
+            // Continuous and rising, however steeply.
+            Self::Cbrt | Self::Acosh if !self.is_smooth_on(a) => Interval::NON_NEGATIVE,
             _ if !self.is_smooth_on(a) => Interval::ENTIRE,
             Self::Powi(n) => a.powi(n - 1) * f64::from(n),
             Self::Powf(exponent) => exponent * a.pow(exponent - 1.0),
@@ -76,6 +92,16 @@ impl Function {
             Self::Sinh => a.cosh(),
             Self::Cosh => a.sinh(),
             Self::Tanh => one - value.square(),
+            Self::Expm1 => a.exp(),
+            Self::Log1p => one / (one + a),
+            Self::Exp2 => value * Interval::around(LN_2),
+            Self::Log2 => one / (a * Interval::around(LN_2)),
+            Self::Cbrt => one / (value.square() * 3.0),
+            Self::Asinh => one / (one + a.square()).sqrt(),
+            Self::Acosh => one / ((a - one).sqrt() * (a + one).sqrt()),
+            Self::Atanh => one / (one - a.square()),
+            Self::Erf => (-a.square()).exp() * Interval::around(FRAC_2_SQRT_PI),
+            Self::Erfc => -Self::Erf.slopes(a, one - value),
         }
     }
 
@@ -84,6 +110,10 @@ impl Function {
     pub(crate) fn series(self, a: Interval, out: &mut [Interval]) {
         match self {
             Self::Exp => cyclic(&[a.exp()], out),
+            Self::Expm1 => {
+                cyclic(&[a.exp()], out);
+                out[0] = a.exp_m1();
+            }
             Self::Sin | Self::Cos => {
                 let (sin, cos) = a.sin_cos();
                 cyclic(&if self == Self::Sin { [sin, cos, -sin, -cos] } else { [cos, -sin, -cos, sin] }, out);
@@ -118,9 +148,10 @@ impl Function {
     /// The factor of the highest derivative in the differential equation behind [`Self::recurrence`].
     fn singular_factor(self, a: Interval) -> Interval {
         match self {
-            Self::Powf(_) | Self::Sqrt | Self::Log | Self::Entropy => a,
-            Self::Asin | Self::Acos => Interval::ONE - a.square(),
-            Self::Atan => Interval::ONE + a.square(),
+            Self::Powf(_) | Self::Sqrt | Self::Cbrt | Self::Log | Self::Log2 | Self::Entropy => a,
+            Self::Log1p => Interval::ONE + a,
+            Self::Asin | Self::Acos | Self::Acosh | Self::Atanh => Interval::ONE - a.square(),
+            Self::Atan | Self::Asinh => Interval::ONE + a.square(),
             _ => Interval::ONE,
         }
     }
@@ -134,8 +165,13 @@ impl Function {
             // a f′ = p f
             Self::Powf(exponent) => c[k] * (exponent - n),
             Self::Sqrt => c[k] * (0.5 - n),
-            // a f′ = 1
-            Self::Log => c[k] * -n,
+            Self::Cbrt => c[k] * (RECIPROCALS[3] - n),
+            // a f′ or (1 + a) f′ is constant
+            Self::Log | Self::Log2 | Self::Log1p => c[k] * -n,
+            // f′ = f log 2
+            Self::Exp2 => c[k] * Interval::around(LN_2),
+            // f″ = −2a f′
+            Self::Erf | Self::Erfc => (a * c[k] + c[k - 1] * (n - 1.0) * RECIPROCALS[k]) * -2.0,
             // a f″ = 1
             Self::Entropy if k == 1 => Interval::ONE,
             Self::Entropy => c[k] * (1.0 - n),
@@ -144,8 +180,12 @@ impl Function {
             Self::Tanh => -square(),
             // (1 + a²) f′ = 1
             Self::Atan => -(a * c[k] * (2.0 * n) + c[k - 1] * (n - 1.0)),
+            // (1 − a²) f′ = 1
+            Self::Atanh => a * c[k] * (2.0 * n) + c[k - 1] * (n - 1.0),
+            // (1 + a²) f″ = −a f′
+            Self::Asinh => -Self::Asin.recurrence(a, c),
             // (1 − a²) f″ = a f′
-            Self::Asin | Self::Acos => {
+            Self::Asin | Self::Acos | Self::Acosh => {
                 (a * c[k] * (n * (2.0 * n - 1.0)) + c[k - 1] * ((n - 1.0) * (n - 1.0))) * RECIPROCALS[k]
             }
             _ => Interval::ZERO,

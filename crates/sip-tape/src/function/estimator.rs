@@ -43,7 +43,7 @@ impl Function {
         let Some(mut line) = self.line_within_domain(weight, inside, inside.clamp(near)) else {
             return level;
         };
-        if self != Self::Log && inside != a {
+        if !self.has_open_domain() && inside != a {
             // Beyond a closed edge the function is constant, and the line has to stay below that too.
             for beyond in [Interval::new(a.lo(), inside.lo()), Interval::new(inside.hi(), a.hi())] {
                 let gap = self.range(beyond) * weight - beyond * line.slope;
@@ -87,16 +87,17 @@ impl Function {
     pub(crate) fn curvature(self, a: Interval) -> Option<Interval> {
         let convex_if =
             |is_convex: bool| if is_convex { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
+        let has_one_sign = a.lo() >= 0.0 || a.hi() <= 0.0;
         Some(match self {
-            Self::Abs | Self::Exp | Self::Cosh | Self::Entropy => convex_if(true),
-            Self::Sqrt | Self::Log => convex_if(false),
+            Self::Abs | Self::Exp | Self::Expm1 | Self::Exp2 | Self::Cosh | Self::Entropy => convex_if(true),
+            Self::Sqrt | Self::Log | Self::Log1p | Self::Log2 | Self::Acosh => convex_if(false),
             Self::Powf(exponent) => convex_if(!exponent.is_within(Interval::new(0.0, 1.0))),
             Self::Powi(..0) if a.lo() < 0.0 && a.hi() > 0.0 => return None,
             Self::Powi(n) if n % 2 == 0 || a.lo() >= 0.0 => convex_if(true),
             Self::Powi(_) if a.hi() <= 0.0 => convex_if(false),
-            Self::Asin | Self::Acos if a.lo() >= 0.0 || a.hi() <= 0.0 => {
-                convex_if((self == Self::Asin) == (a.lo() >= 0.0))
-            }
+            // These bend one way on each side of zero.
+            Self::Asin | Self::Atanh | Self::Erfc if has_one_sign => convex_if(a.lo() >= 0.0),
+            Self::Acos | Self::Asinh | Self::Cbrt | Self::Erf if has_one_sign => convex_if(a.lo() < 0.0),
             _ if self.is_smooth_on(a) => {
                 let mut series = [Interval::ZERO; 3];
                 self.series(a, &mut series);

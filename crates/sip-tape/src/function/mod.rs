@@ -34,6 +34,16 @@ pub enum Function {
     Sinh,
     Cosh,
     Tanh,
+    Expm1,
+    Log1p,
+    Exp2,
+    Log2,
+    Cbrt,
+    Asinh,
+    Acosh,
+    Atanh,
+    Erf,
+    Erfc,
 }
 
 impl Hash for Function {
@@ -71,6 +81,16 @@ impl Function {
             Self::Sinh => "sinh",
             Self::Cosh => "cosh",
             Self::Tanh => "tanh",
+            Self::Expm1 => "expm1",
+            Self::Log1p => "log1p",
+            Self::Exp2 => "exp2",
+            Self::Log2 => "log2",
+            Self::Cbrt => "cbrt",
+            Self::Asinh => "asinh",
+            Self::Acosh => "acosh",
+            Self::Atanh => "atanh",
+            Self::Erf => "erf",
+            Self::Erfc => "erfc",
         }
     }
 
@@ -78,10 +98,17 @@ impl Function {
     #[inline]
     pub fn domain(self) -> Interval {
         match self {
-            Self::Powf(_) | Self::Sqrt | Self::Log | Self::Entropy => Interval::NON_NEGATIVE,
-            Self::Asin | Self::Acos => Interval::UNIT,
+            Self::Powf(_) | Self::Sqrt | Self::Log | Self::Log2 | Self::Entropy => Interval::NON_NEGATIVE,
+            Self::Asin | Self::Acos | Self::Atanh => Interval::UNIT,
+            Self::Log1p => Interval::new(-1.0, f64::INFINITY),
+            Self::Acosh => Interval::new(1.0, f64::INFINITY),
             _ => Interval::ENTIRE,
         }
+    }
+
+    /// Whether it has no value at the edges of its domain, and so none beyond them.
+    fn has_open_domain(self) -> bool {
+        matches!(self, Self::Log | Self::Log2 | Self::Log1p | Self::Atanh)
     }
 
     /// Whether no pole and no open edge lies in `a`, so that the function is continuous there.
@@ -89,7 +116,9 @@ impl Function {
         match self {
             Self::Powi(..0) => !a.contains(0.0),
             Self::Powf(exponent) => exponent.lo() > 0.0 || a.lo() > 0.0,
-            Self::Log => a.lo() > 0.0,
+            Self::Log | Self::Log2 => a.lo() > 0.0,
+            Self::Log1p => a.lo() > -1.0,
+            Self::Atanh => a.magnitude() < 1.0,
             Self::Tan => !a.cos().contains(0.0),
             _ => true,
         }
@@ -103,7 +132,8 @@ impl Function {
     /// Whether derivatives of every order exist throughout `a`.
     pub(crate) fn is_smooth_on(self, a: Interval) -> bool {
         match self {
-            Self::Abs => !a.contains(0.0),
+            Self::Abs | Self::Cbrt => !a.contains(0.0),
+            Self::Acosh => a.lo() > 1.0,
             Self::Powf(_) | Self::Sqrt | Self::Entropy => a.lo() > 0.0,
             Self::Asin | Self::Acos => a.magnitude() < 1.0,
             _ => self.is_continuous_on(a),
@@ -122,7 +152,9 @@ impl Function {
             Self::Abs => a.abs(),
             Self::Sqrt => non_negative.sqrt(),
             Self::Exp => a.exp(),
-            Self::Log if a == 0.0 => f64::NAN,
+            Self::Log | Self::Log2 if a == 0.0 => f64::NAN,
+            Self::Log1p if a == -1.0 => f64::NAN,
+            Self::Atanh if a.abs() >= 1.0 => f64::NAN,
             Self::Log => a.ln(),
             Self::Entropy => non_negative * non_negative.max(f64::MIN_POSITIVE).ln(),
             Self::Sin => a.sin(),
@@ -134,6 +166,17 @@ impl Function {
             Self::Sinh => a.sinh(),
             Self::Cosh => a.cosh(),
             Self::Tanh => a.tanh(),
+            Self::Expm1 => a.exp_m1(),
+            Self::Log1p => a.ln_1p(),
+            Self::Exp2 => a.exp2(),
+            Self::Log2 => a.log2(),
+            Self::Cbrt => a.cbrt(),
+            // The standard library lacks these, or works them out by formulas that lose digits.
+            Self::Asinh => pxfm::f_asinh(a),
+            Self::Acosh => pxfm::f_acosh(a.clamp(1.0, f64::INFINITY)),
+            Self::Atanh => pxfm::f_atanh(a),
+            Self::Erf => pxfm::f_erf(a),
+            Self::Erfc => pxfm::f_erfc(a),
         }
     }
 
@@ -159,15 +202,30 @@ impl Function {
             Self::Sinh => a.sinh(),
             Self::Cosh => a.cosh(),
             Self::Tanh => a.tanh(),
+            Self::Expm1 => a.exp_m1(),
+            Self::Log1p => a.ln_1p(),
+            Self::Exp2 => a.exp2(),
+            Self::Log2 => a.log2(),
+            Self::Cbrt => a.cbrt(),
+            Self::Asinh => a.asinh(),
+            Self::Acosh => a.max(Interval::ONE).acosh(),
+            Self::Atanh => a.atanh(),
+            Self::Erf => a.erf(),
+            Self::Erfc => a.erfc(),
         }
     }
 
     /// Holds every point of `a` whose value lies in `value`.
     pub(crate) fn preimage(self, value: Interval, a: Interval) -> Interval {
         let either_sign = |size: Interval| a.intersect(size).hull(a.intersect(-size));
-        // Everything left of zero has the value that zero has.
-        let with_edge =
-            |inside: Interval| if value.lo() > 0.0 { inside } else { inside.hull(Interval::NON_POSITIVE) };
+        // Everything left of the domain has the value at its edge, which is zero.
+        let with_edge = |inside: Interval| {
+            if value.lo() > 0.0 {
+                inside
+            } else {
+                inside.hull(Interval::new(f64::NEG_INFINITY, self.domain().lo()))
+            }
+        };
         match self {
             Self::Powi(0) => a,
             Self::Powi(n) => {
@@ -189,8 +247,35 @@ impl Function {
             Self::Exp => a.intersect(value.ln()),
             Self::Log => a.intersect(value.exp()),
             Self::Atan => a.intersect(value.tan()),
+            Self::Expm1 => a.intersect(value.ln_1p()),
+            Self::Log1p => a.intersect(value.exp_m1()),
+            Self::Exp2 => a.intersect(value.log2()),
+            Self::Log2 => a.intersect(value.exp2()),
+            Self::Cbrt => a.intersect(value.powi(3)),
+            Self::Asinh => a.intersect(value.sinh()),
+            Self::Acosh => a.intersect(with_edge(value.intersect(Interval::NON_NEGATIVE).cosh())),
+            Self::Atanh => a.intersect(value.tanh()),
+            Self::Erf => self.trimmed(value, a, pxfm::f_erfinv),
+            Self::Erfc => self.trimmed(value, a, pxfm::f_erfcinv),
             _ => a,
         }
+    }
+
+    /// A preimage by way of an `inverse` that is not trusted. It only suggests where to cut `a`, and
+    /// a part is dropped if the enclosure over it misses `value`.
+    fn trimmed(self, value: Interval, a: Interval, inverse: fn(f64) -> f64) -> Interval {
+        /// Cuts this far out, relative to the value, clear the rounding of the enclosure.
+        const CLEARANCE: f64 = 1e-14;
+        let misses = |part: Interval| self.range(part).intersect(value).is_empty();
+        let ends = [value.lo() - CLEARANCE * value.lo().abs(), value.hi() + CLEARANCE * value.hi().abs()];
+        ends.into_iter().map(inverse).fold(a, |a, cut| {
+            match (Interval::new(a.lo(), cut), Interval::new(cut, a.hi())) {
+                _ if !(a.lo() < cut && cut < a.hi()) => a,
+                (left, right) if misses(left) => right,
+                (left, right) if misses(right) => left,
+                _ => a,
+            }
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the `.sip` language means.
 
-use sip_solver::{Point, check, solve};
+use sip_solver::{Feasibility, Point, Status, check, solve};
 
 use crate::support::{options, parse};
 
@@ -62,4 +62,83 @@ fn statements_continue_across_lines_and_get_their_names() {
         ["floor[0]", "floor[1]", "c2'.1", "c2'.2", "c2"]
     );
     assert!((solve(&model, &options()).unwrap().upper_bound - 6.0).abs() < 1e-4);
+}
+
+#[test]
+fn functions_are_accurate_where_their_formulas_cancel_or_overflow() {
+    let cases = [
+        ("expm1(1e-20*x)", 2e-20),
+        ("log1p(1e-20*x)", 2e-20),
+        ("log2(4*x) + exp2(x) + cbrt(-4*x)", 5.0),
+        ("erf(x)", core_math::erf(2.0)),
+        ("ERFC(10*x)", core_math::erfc(20.0)),
+        ("asinh(-1e200*x)", core_math::asinh(-2e200)),
+        ("acosh(x)", core_math::acosh(2.0)),
+        ("atanh(1e-20*x)", 2e-20),
+        ("hypot(x + 1, -4)", 5.0),
+        ("hypot(1.5e200*x, 4e200)", 5e200),
+        ("hypot(1.5e-200*x, 4e-200)", 5e-200),
+    ];
+    for (expression, value) in cases {
+        let found = value_at_two("", expression);
+        assert!((found / value - 1.0).abs() < 1e-14, "{expression} is {found}");
+    }
+}
+
+#[test]
+fn functions_solve_to_their_known_optima() {
+    let cases = [
+        ("minimize expm1(x) - 2*x", 1.0 - 2.0 * 2_f64.ln()),
+        ("maximize log1p(x) - x/2", 2_f64.ln() - 0.5),
+        ("minimize x; log2(x - y) >= 1 for all y in [0, 1]", 3.0),
+        ("maximize x; exp2(x + y) <= 8 for all y in [0, 1]", 2.0),
+        ("minimize x; x >= cbrt(y) - y/3 for all y in [-1, 2]", 2.0 / 3.0),
+        ("minimize x; acosh(x - y) <= 9 for all y in [0, 1]", 2.0),
+        ("maximize x; atanh(x*y) <= 1 for all y in [0, 1]", 1_f64.tanh()),
+        ("minimize x; erf(x - y) >= erf(1) for all y in [0, 1]", 2.0),
+        ("minimize x; erfc(x - y) <= erfc(2) for all y in [0, 1]", 3.0),
+        ("minimize worst asinh(hypot(x - y, 1)) for all y in [0, 2]", 2_f64.sqrt().asinh()),
+    ];
+    for (text, optimum) in cases {
+        let solution = solve(&parse(&format!("var x in [-9, 9]; {text}")), &options()).unwrap();
+        let bounds = solution.lower_bound - 1e-15..=solution.upper_bound + 1e-15;
+        assert!(solution.status == Status::Optimal && bounds.contains(&optimum), "{text}: {solution:?}");
+    }
+}
+
+#[test]
+fn only_a_closed_edge_of_a_domain_has_a_value() {
+    let cases = [
+        ("acosh(x - 1)", true),
+        ("acosh(x/3)", false),
+        ("log1p(1 - x)", false),
+        ("log2(x - 2)", false),
+        ("atanh(x/2)", false),
+        ("atanh(-x/2)", false),
+    ];
+    for (expression, has_value) in cases {
+        let model = parse(&format!("var x in [-9, 9]; minimize x; min({expression}, 0) <= 1"));
+        let status = check(&model, &Point::from_iter([("x", 2.0)]), &options()).unwrap().status;
+        assert_eq!(
+            status,
+            if has_value { Feasibility::Feasible } else { Feasibility::Infeasible },
+            "{expression}"
+        );
+    }
+}
+
+#[test]
+fn a_models_own_name_hides_a_function_that_is_not_reserved() {
+    assert_eq!(
+        value_at_two("def erf(t) = 3*t; param log2 = 5; def hypot(cbrt) = cbrt", "erf(x) + log2 + hypot(1)"),
+        12.0
+    );
+    assert_eq!(value_at_two("exp2: exp2(x) <= 9", "exp2(x)"), 4.0);
+    for declaration in
+        ["def erf(t) = t", "param erf = 1", "x <= erf for all erf in [2, 3]", "x <= 3 for erf in 1..2"]
+    {
+        let text = format!("var x in [0, 1]; minimize erf(x); {declaration}");
+        let error = sip_parse::parse(text.as_bytes(), &sip_parse::Options::default()).unwrap_err();
+        assert!(error.message().contains("`erf`"), "{error}");
+    }
 }

@@ -89,3 +89,86 @@ fn flags_supply_what_the_file_lacks() {
     assert!(warned.contains("`x` is kept within ±9") && warned.contains("matches no variable"));
     solve_text(text, "--universal (").assert_refused(2, "regular expression");
 }
+
+/// The optimum to the nearest integer, and the warnings.
+fn optimum_of(text: &str) -> (f64, String) {
+    let parsed = read(text);
+    let solution = solve(&parsed.model, &options()).unwrap();
+    assert_eq!(solution.status, Status::Optimal, "{text}");
+    (solution.upper_bound.round(), parsed.warnings.join("\n"))
+}
+
+#[test]
+fn any_comment_may_hold_the_option_and_prose_is_none() {
+    let with = |comment: &str| {
+        format!("{comment}\nvariables x in [-5,5]; y in [0,1]; minimize x; constraints x >= y; end")
+    };
+    let options = [
+        r#"/*!--universal="y"*/"#,
+        "/* first\n !--universal=y*/",
+        r#"///!--universal="y""#,
+        r#"// the universal joint: !--universal="y" and no more"#,
+        r#"//!--rel-eps-f=1e-3 --universal="y""#,
+        "//! --universal y",
+        "//! universal = 'y'",
+        "//!—universal=“y”",
+        "//! Universal x joint\n//!--universal=y",
+    ];
+    for comment in options {
+        assert_eq!(optimum_of(&with(comment)), (1.0, String::new()), "{comment}");
+    }
+    for comment in ["// a universal y joint", "//! universally y", "/* Done! Universal y joint */"] {
+        assert_eq!(optimum_of(&with(comment)), (0.0, String::new()), "{comment}");
+    }
+    for comment in ["//! Universal y joint", "//! a non-universal y", r#"// --universal="y""#] {
+        let (optimum, warning) = optimum_of(&with(comment));
+        assert!(optimum == 0.0 && warning.contains("not of the form"), "{comment}");
+    }
+    solve_text(&with("/* !--universal=y !--universal=x */"), "").assert_refused(2, "does not say clearly");
+}
+
+#[test]
+fn what_is_a_name_in_ibex_is_one_here() {
+    let cases = [
+        "constants OO=2; variables x in [0,OO]; minimize -x;",
+        "constants Oo=2; variables x in [-Oo,0]; minimize x;",
+        "variables In in [-2,0]; minimize In;",
+        "Variables eNd in [-9,0], maximize in [-2,0]; MINIMIZE eNd; constraints eNd >= maximize; End",
+        "variables Integer[2] in [-9,0]; minimize Integer(1); constraints Integer(1) >= -2; end",
+        "variables x in [-2,0]; minimize x; constraints ; end",
+        "function f(v[2]) return v'*(1;2); end variables x in [0,1]; minimize f((x,-1));",
+        "function f(v[1][2]) return v*(1;2); end variables x in [0,1]; minimize f((x;-1));",
+    ];
+    for text in cases {
+        assert_eq!(optimum_of(text), (-2.0, String::new()), "{text}");
+    }
+    solve_text("variables In in [0,1]; minimize In + ;", "").assert_refused(2, "expected an expression");
+}
+
+#[test]
+fn an_exponent_that_ibex_does_not_take_for_a_constant_earns_a_warning() {
+    let head = "constants two = 2; function f(a, n) return a^n; end function g(n) return n; end
+        function square(a) return pow(a, two); end variables x in [-2,1]; p in [1,2]; minimize x; constraints";
+    let cases = [
+        ("f(x, 2) <= 9", true),
+        ("n = 2; x^(n + 2) <= 99", true),
+        ("n = 2; pow(x, n) <= 9", true),
+        ("f(p, 2) <= 9", false),
+        ("square(x) + x^g(2) <= 9", false),
+        ("t = x; for i=1:2; t^i <= 9; end", false),
+    ];
+    for (constraints, is_warned) in cases {
+        let (optimum, warning) = optimum_of(&format!("{head} {constraints} end"));
+        assert_eq!((optimum, warning.contains("positive base")), (-2.0, is_warned), "{constraints}");
+    }
+}
+
+#[test]
+fn asinh_does_not_cancel_far_below_zero() {
+    let solution = solve(&read("variables x in [-1000,0]; minimize asinh(x);").model, &options()).unwrap();
+    let optimum = core_math::asinh(-1000.0);
+    assert!(
+        solution.lower_bound < optimum && optimum < solution.upper_bound && solution.nodes < 10,
+        "{solution:?}"
+    );
+}

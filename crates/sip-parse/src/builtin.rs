@@ -22,11 +22,37 @@ const UNARY: [(&str, Unary); 15] = [
     ("tanh", |a| a.tanh()),
 ];
 
+/// A `.sip` file that has a name of its own with one of these spellings does without the function.
+const UNRESERVED: [(&str, Unary); 10] = [
+    ("expm1", |a| a.exp_m1()),
+    ("log1p", |a| a.ln_1p()),
+    ("exp2", |a| a.exp2()),
+    ("log2", |a| a.log2()),
+    ("cbrt", |a| a.cbrt()),
+    ("asinh", |a| a.asinh()),
+    ("acosh", |a| a.acosh()),
+    ("atanh", |a| a.atanh()),
+    ("erf", |a| a.erf()),
+    ("erfc", |a| a.erfc()),
+];
+
 /// The function of this name, in any letter case.
 pub(crate) fn unary(name: &str) -> Option<Unary> {
-    UNARY.iter().find(|(known, _)| name.eq_ignore_ascii_case(known)).map(|(_, function)| *function)
+    UNARY
+        .iter()
+        .chain(&UNRESERVED)
+        .find(|(known, _)| name.eq_ignore_ascii_case(known))
+        .map(|(_, function)| *function)
+}
+
+pub(crate) fn is_unreserved(name: &str) -> bool {
+    unreserved_names().any(|known| name.eq_ignore_ascii_case(known))
+}
+
+fn unreserved_names<'a>() -> impl Iterator<Item = &'a str> {
+    UNRESERVED.iter().map(|(name, _)| *name).chain(["hypot"])
 }
 
 pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    UNARY.iter().map(|(name, _)| *name).chain(["pi", "min", "max", "sum"])
+    UNARY.iter().map(|(name, _)| *name).chain(["pi", "min", "max", "sum"]).chain(unreserved_names())
 }

@@ -11,12 +11,19 @@ pub(crate) struct Cursor<'a> {
     tokens: Vec<Token>,
     symbols: &'a Symbols<'a>,
     position: usize,
+    /// Whether a token's text spells a given word, if that takes more than the same letters.
+    spells: Option<fn(&str, &str) -> bool>,
     pub(crate) meter: Meter,
 }
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(tokens: Vec<Token>, symbols: &'a Symbols<'a>) -> Self {
-        Self { tokens, symbols, position: 0, meter: Meter::new(None) }
+        Self { tokens, symbols, position: 0, spells: None, meter: Meter::new(None) }
+    }
+
+    /// Goes back to the start, with a stricter rule for how words are spelt.
+    pub(crate) fn restart(&mut self, spells: fn(&str, &str) -> bool) {
+        (self.position, self.spells, self.meter) = (0, Some(spells), Meter::new(None));
     }
 
     pub(crate) fn ahead(&self, count: usize) -> Token {
@@ -43,7 +50,8 @@ impl<'a> Cursor<'a> {
 
     /// Whether the token `count` places ahead is this mark, or this word in any letter case.
     pub(crate) fn is_ahead(&self, count: usize, spelling: &str) -> bool {
-        self.text(self.ahead(count)).eq_ignore_ascii_case(spelling)
+        let text = self.text(self.ahead(count));
+        text.eq_ignore_ascii_case(spelling) && self.spells.is_none_or(|spells| spells(text, spelling))
     }
 
     pub(crate) fn is(&self, spelling: &str) -> bool {

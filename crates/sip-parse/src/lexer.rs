@@ -65,12 +65,12 @@ impl<'t> Symbols<'t> {
 pub(crate) struct Lexed<'t> {
     /// Ends with a token of [`Class::End`].
     pub(crate) tokens: Vec<Token>,
-    /// Minibex comments that start with `!`, without that mark.
-    pub(crate) directives: Vec<(&'t str, Span)>,
+    /// The comments of a Minibex file, which may hold its options.
+    pub(crate) comments: Vec<(&'t str, Span)>,
 }
 
 pub(crate) fn lex<'t>(text: &'t str, format: Format, symbols: &mut Symbols<'t>) -> Result<Lexed<'t>> {
-    let mut lexed = Lexed { tokens: Vec::new(), directives: Vec::new() };
+    let mut lexed = Lexed { tokens: Vec::new(), comments: Vec::new() };
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let start = (text.len() - rest.len()) as u32;
@@ -90,11 +90,7 @@ pub(crate) fn lex<'t>(text: &'t str, format: Format, symbols: &mut Symbols<'t>) 
         } else if first.is_whitespace() || matches!(first, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}') {
             first.len_utf8()
         } else if let Some(len) = comment_length(rest, format, span(2))? {
-            lexed.directives.extend(
-                rest[..len]
-                    .strip_prefix("//")
-                    .and_then(|c| Some((c.trim_start().strip_prefix('!')?, span(len)))),
-            );
+            lexed.comments.extend((format == Format::Minibex).then(|| (&rest[..len], span(len))));
             len
         } else if let Some(len) = number_length(rest, format) {
             push(Class::Number, rest[..len].replace('−', "-").into(), len)?

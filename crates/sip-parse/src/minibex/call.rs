@@ -18,6 +18,9 @@ const UNSUPPORTED: [&str; 14] = [
     "trace", "cross",
 ];
 
+/// Functions of `.sip` alone.
+pub(super) const NOT_IN_MINIBEX: [&str; 2] = ["log", "log10"];
+
 impl<'a> Evaluator<'a> {
     pub(super) fn call(
         &mut self,
@@ -37,12 +40,13 @@ impl<'a> Evaluator<'a> {
             return Err(Fault::at(span, format!("the function `{name}` is not supported"))
                 .help("write the model without it"));
         }
-        let mut values = Vec::new();
+        let (mut values, mut reads_before_last) = (Vec::new(), 0);
         for argument in arguments {
             let Subscript::One(node) = argument else {
                 return Err(Fault::at(span, format!("`{name}` cannot take a range"))
                     .help("pass a vector, such as `x(1:2)`"));
             };
+            reads_before_last = self.passed_reads;
             values.push((self.evaluate(node)?, node.span));
         }
         let wrong_count = || match tight_comma {
@@ -60,17 +64,15 @@ impl<'a> Evaluator<'a> {
         self.meter.spend(values.len() as u64, span)?;
         let scalars =
             values.iter().map(|(value, span)| only_entry(value, *span)).collect::<Result<Vec<_>>>()?;
-        let unary = builtin::unary(name).filter(|_| !lower.starts_with("log"));
+        let unary = builtin::unary(name).filter(|_| !NOT_IN_MINIBEX.contains(&lower.as_str()));
         Ok(Rc::new(Matrix::scalar(match (lower.as_str(), &scalars[..]) {
             (_, &[a]) if let Some(function) = unary => function(a),
             ("sqr", &[a]) => a.pow(2),
-            ("asinh", &[a]) => (a + (a.pow(2) + 1).sqrt()).ln(),
-            ("acosh", &[a]) => (a + (a - 1).sqrt() * (a + 1).sqrt()).ln(),
-            ("atanh", &[a]) => ((1 + a).ln() - (1 - a).ln()) / 2,
-            ("pow", &[a, b]) => power(a, b),
+            ("hypot", &[a, b]) => a.hypot(b),
+            ("pow", &[a, b]) => self.power(a, b, self.passed_reads > reads_before_last),
             ("min", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.min(*b)),
             ("max", [first, rest @ ..]) if !rest.is_empty() => rest.iter().fold(*first, |a, b| a.max(*b)),
-            ("sqr" | "asinh" | "acosh" | "atanh" | "pow" | "min" | "max", _) => return Err(wrong_count()),
+            ("sqr" | "hypot" | "pow" | "min" | "max", _) => return Err(wrong_count()),
             ("log", _) => return Err(Fault::at(span, "Minibex has no `log`").help("write `ln`")),
             _ => return Err(if unary.is_some() { wrong_count() } else { self.unknown(name, span) }),
         })))
@@ -84,10 +86,18 @@ impl<'a> Evaluator<'a> {
         span: Span,
     ) -> Result<Rc<Value<'a>>> {
         self.meter.enter(span)?;
-        let caller = self.within.replace(position);
+        let (caller, reads) = (self.within.replace(position), self.passed_reads);
         self.scope.frame += 1;
         for (argument, (value, span)) in function.arguments.iter().zip(values) {
             let shape = self.shape(argument)?;
+            // Ibex takes a row for a column, and a column for a row.
+            let is_turned = (value.columns, value.rows) == shape && (value.rows == 1) != (value.columns == 1);
+            let value = if is_turned {
+                self.meter.hold(value.entries.len(), span)?;
+                Rc::new(value.transposed())
+            } else {
+                value
+            };
             if shape != value.shape() {
                 return Err(Fault::at(
                     span,
@@ -109,7 +119,8 @@ impl<'a> Evaluator<'a> {
             .chain(function.locals.iter().map(|local| local.0));
         names.for_each(|name| self.scope.pop(name.symbol));
         self.scope.frame -= 1;
-        self.within = caller;
+        // To the caller, a call with constant arguments is a constant.
+        (self.within, self.passed_reads) = (caller, reads);
         self.meter.leave();
         Ok(result)
     }
@@ -119,12 +130,17 @@ impl<'a> Evaluator<'a> {
         if self.scope.is_local(name.symbol) {
             self.check_unused(name)?;
         }
-        self.scope.push(name.symbol, Meaning::Value(value));
+        self.scope.push(name.symbol, Meaning::Passed(value));
         Ok(())
     }
-}
 
-/// In Minibex an exponent that varies always needs a positive base.
-pub(super) fn power<'a>(base: Expr<'a>, exponent: Expr<'a>) -> Expr<'a> {
-    if exponent.is_constant() { base.pow(exponent) } else { (exponent * base.ln()).exp() }
+    /// In Minibex an exponent that varies always needs a positive base. Ibex asks the same of one that
+    /// `is_passed` through an argument or a temporary.
+    pub(super) fn power(&mut self, base: Expr<'a>, exponent: Expr<'a>, is_passed: bool) -> Expr<'a> {
+        if !exponent.is_constant() {
+            return (exponent * base.ln()).exp();
+        }
+        self.has_doubtful_power |= is_passed && !base.is_always_positive();
+        base.pow(exponent)
+    }
 }

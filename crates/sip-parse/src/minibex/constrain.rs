@@ -39,7 +39,7 @@ pub(super) fn block<'a>(
                     && evaluator.symbols.get(*name) != "pi" =>
             {
                 let value = evaluator.evaluate(value)?;
-                evaluator.scope.push(*name, Meaning::Value(value));
+                evaluator.scope.push(*name, Meaning::Passed(value));
                 temporaries.push(*name);
             }
             Constraint::Compare(left, mark, right) => {

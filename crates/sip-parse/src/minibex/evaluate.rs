@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use sip_model::{Builder, Expr};
 
 use super::ast::{Counter, Declaration, Function, Kind, Node};
+use super::call::NOT_IN_MINIBEX;
 use super::matrix::Matrix;
 use crate::builtin;
 use crate::error::{Fault, Result, Span};
@@ -20,6 +21,8 @@ pub(super) type Ends<'a> = [Option<Expr<'a>>; 2];
 #[derive(Clone)]
 pub(super) enum Meaning<'a> {
     Value(Rc<Value<'a>>),
+    /// An argument or a temporary, which Ibex never takes for a constant.
+    Passed(Rc<Value<'a>>),
     /// A constant that is an interval, which can only serve as bounds.
     Intervals(Rc<Matrix<Ends<'a>>>),
     /// Functions see none of these.
@@ -35,6 +38,10 @@ pub(super) struct Evaluator<'a> {
     pub(super) meter: Meter,
     /// The names that have been read.
     pub(super) used: FxHashSet<Symbol>,
+    /// How often an argument or a temporary has been read.
+    pub(super) passed_reads: u64,
+    /// Whether some power has a value here where it may have none in Ibex.
+    pub(super) has_doubtful_power: bool,
     numbers: Vec<Option<Expr<'a>>>,
     /// The position of the function being expanded.
     pub(super) within: Option<usize>,
@@ -44,7 +51,18 @@ pub(super) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(super) fn new(builder: &'a Builder, symbols: &'a Symbols<'a>, meter: Meter) -> Self {
         let (scope, numbers) = (Scope::new(symbols.len()), vec![None; symbols.len()]);
-        Self { builder, symbols, scope, meter, used: FxHashSet::default(), numbers, within: None, depth: 0 }
+        Self {
+            builder,
+            symbols,
+            scope,
+            meter,
+            used: FxHashSet::default(),
+            passed_reads: 0,
+            has_doubtful_power: false,
+            numbers,
+            within: None,
+            depth: 0,
+        }
     }
 
     pub(super) fn meaning(&self, symbol: Symbol) -> Option<&Meaning<'a>> {
@@ -143,8 +161,11 @@ impl<'a> Evaluator<'a> {
     fn named(&mut self, symbol: Symbol, span: Span) -> Result<Rc<Value<'a>>> {
         self.used.insert(symbol);
         let name = self.symbols.get(symbol);
+        self.passed_reads += u64::from(matches!(self.meaning(symbol), Some(Meaning::Passed(_))));
         match self.meaning(symbol) {
-            Some(Meaning::Value(value) | Meaning::Variable(value)) => Ok(value.clone()),
+            Some(Meaning::Value(value) | Meaning::Passed(value) | Meaning::Variable(value)) => {
+                Ok(value.clone())
+            }
             Some(Meaning::Intervals(_)) => Err(thick(span)),
             Some(Meaning::Function(..)) => {
                 Err(Fault::at(span, format!("`{name}` is a function")).help("give it arguments"))
@@ -165,7 +186,7 @@ impl<'a> Evaluator<'a> {
         let declared = self.scope.visible().filter(|&symbol| self.meaning(symbol).is_some());
         let known = declared
             .map(|symbol| self.symbols.get(symbol))
-            .chain(builtin::names().filter(|name| !name.starts_with("log")));
+            .chain(builtin::names().filter(|name| !NOT_IN_MINIBEX.contains(name)));
 
         Fault::at(span, format!("unknown name `{name}`")).suggest(name, known, "declare it first")
     }

@@ -11,7 +11,7 @@ use super::evaluate::{Ends, Evaluator, Meaning};
 use super::matrix::{Matrix, describe};
 use crate::Options;
 use crate::error::{Fault, Result};
-use crate::lexer::{Symbols, Token};
+use crate::lexer::{Symbol, Symbols, Token};
 use crate::limits::{Meter, check_builder, check_variables};
 
 struct Lowering<'a> {
@@ -64,6 +64,11 @@ pub(super) fn lower<'a>(
         }
     }
     block(&mut lowering.evaluator, &file.constraints, &mut 0, &mut lowering.warnings)?;
+    if lowering.evaluator.has_doubtful_power {
+        let warning = "an exponent comes from a function's argument or a temporary: Ibex then needs a positive \
+                       base, while here it counts as the constant that it is";
+        lowering.warnings.push(warning.into());
+    }
     Ok(lowering.warnings)
 }
 
@@ -183,8 +188,13 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// A file may have a constant of its own called `OO`.
+    fn is_infinity(&self, name: Symbol) -> bool {
+        self.symbols.get(name).eq_ignore_ascii_case("oo") && self.meaning(name).is_none()
+    }
+
     fn end(&mut self, node: &Node, is_lower: bool) -> Result<Option<Expr<'a>>> {
-        let is_infinity = |node: &Node| matches!(node.kind, Kind::Name(name) if self.symbols.get(name).eq_ignore_ascii_case("oo"));
+        let is_infinity = |node: &Node| matches!(node.kind, Kind::Name(name) if self.is_infinity(name));
         if if is_lower {
             matches!(&node.kind, Kind::Negate(inner) if is_infinity(inner))
         } else {

@@ -8,8 +8,8 @@ mod lower;
 mod matrix;
 mod parser;
 mod postfix;
+mod universal;
 
-use regex_lite::Regex;
 use sip_model::Builder;
 
 use crate::cursor::Cursor;
@@ -24,7 +24,8 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
     }
     let mut symbols = Symbols::default();
     let lexed = lex(text, Format::Minibex, &mut symbols)?;
-    let universal = universal_pattern(&lexed.directives, options)?;
+    let mut warnings = Vec::new();
+    let universal = universal::pattern(&lexed.comments, options, &mut warnings)?;
     let mut overrides = Vec::new();
     for (name, value) in &options.params {
         let tokens =
@@ -44,41 +45,6 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
     }
 
     let builder = Builder::new();
-    let warnings = lower::lower(&file, &symbols, &builder, universal.as_ref(), options)?;
+    warnings.extend(lower::lower(&file, &symbols, &builder, universal.as_ref(), options)?);
     Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, Span::default()))?, warnings })
-}
-
-/// The pattern for the indices' names, from the option or else from `//!--universal="..."`.
-fn universal_pattern(directives: &[(&str, Span)], options: &Options) -> Result<Option<Regex>> {
-    let mut found = options.universal.as_deref().map(|pattern| (pattern, None));
-    for &(directive, span) in directives.iter().filter(|_| options.universal.is_none()) {
-        let Some(start) = directive.to_ascii_lowercase().find("universal") else { continue };
-        let value = directive[start + "universal".len()..].trim_start().trim_start_matches('=').trim_start();
-        let is_quote = |c: char| "\"'“”„‘’".contains(c);
-        let pattern = match value.strip_prefix(is_quote) {
-            Some(quoted) => quoted.split_once(is_quote).map(|(pattern, _)| pattern),
-            None => value.split_whitespace().next(),
-        };
-        let unclear = || {
-            Fault::at(span, "this comment does not say clearly which names are universal")
-                .help("keep one comment of the form //!--universal=\"y.*\"")
-        };
-        found = Some((
-            pattern.filter(|pattern| found.is_none_or(|(known, _)| known == *pattern)).ok_or_else(unclear)?,
-            Some(span),
-        ));
-    }
-    let compile = |(pattern, span): (&str, Option<Span>)| {
-        Regex::new(pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$"))).map_err(|error| {
-            let message = format!("the universal pattern is no regular expression: {error}");
-            span.map_or_else(|| Fault::of_file(&message), |span| Fault::at(span, &message))
-        })
-    };
-    if let Some((pattern, _)) = found.filter(|(pattern, _)| pattern.len() > 1000) {
-        return Err(Fault::of_file(format!(
-            "the universal pattern has {} bytes, over the limit of 1,000",
-            pattern.len()
-        )));
-    }
-    found.map(compile).transpose()
 }

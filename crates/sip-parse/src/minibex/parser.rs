@@ -26,7 +26,26 @@ const KEYWORDS: &[&str] = &[
 const ORDER: &str =
     "a file has `constants`, `variables`, `minimize` and `constraints ... end`, in that order";
 
+/// Keywords count in any letter case. A file that cannot be read so is read with Ibex's own spellings,
+/// which leave `In` or `eNd` free as names. If both fail, the reading that got further says why.
 pub(super) fn file(cursor: &mut Cursor) -> Result<File> {
+    sections(cursor).or_else(|fault| {
+        let reached = cursor.peek().span.start;
+        cursor.restart(is_spelt_as_in_ibex);
+        sections(cursor).map_err(|later| if cursor.peek().span.start > reached { later } else { fault })
+    })
+}
+
+/// For a `text` that is `word` in some letter case.
+fn is_spelt_as_in_ibex(text: &str, word: &str) -> bool {
+    match word {
+        "minimise" | "maximize" | "maximise" => false,
+        "in" | "integer" | "sum" => text == word,
+        _ => text.get(1..) == word.get(1..) || !text.contains(char::is_lowercase),
+    }
+}
+
+fn sections(cursor: &mut Cursor) -> Result<File> {
     let mut file = File::default();
     if cursor.eat("constants") {
         while is_at_name(cursor) || cursor.eat("*") {
@@ -118,6 +137,9 @@ fn functions(cursor: &mut Cursor, file: &mut File) -> Result<()> {
 /// The constraints up to and including their `end`.
 fn constraints(cursor: &mut Cursor) -> Result<Vec<Constraint>> {
     let mut all = Vec::new();
+    if cursor.is_ahead(1, "end") {
+        cursor.eat(";");
+    }
     while !cursor.eat("end") {
         if cursor.is("") {
             return Err(cursor.unexpected("`end`", "close `constraints` and each `for` with `end`"));

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::ast::{Kind, Node, Subscript, Suffix};
-use super::call::power;
 use super::evaluate::{Evaluator, Meaning, Value, only_entry};
 use super::matrix::Matrix;
 use crate::error::{Fault, Result, Span};
@@ -32,7 +31,9 @@ impl<'a> Evaluator<'a> {
                 }
                 Suffix::Power(exponent) => {
                     self.meter.spend(1, span)?;
-                    Matrix::scalar(power(only_entry(&value, span)?, self.scalar(exponent)?))
+                    let (base, reads) = (only_entry(&value, span)?, self.passed_reads);
+                    let exponent = self.scalar(exponent)?;
+                    Matrix::scalar(self.power(base, exponent, self.passed_reads > reads))
                 }
                 Suffix::Round(subscripts, _) => self.select(&value, subscripts, 1, span)?,
                 Suffix::Square(subscript) => self.select(&value, std::slice::from_ref(subscript), 0, span)?,

@@ -25,19 +25,22 @@ pub(super) enum Meaning<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
     Unary(Unary),
+    Hypot,
     /// How to combine two terms, and the value of none.
     Fold(for<'b> fn(Expr<'b>, Expr<'b>) -> Expr<'b>, Option<i32>),
 }
 
-pub(super) fn builtin(name: &str) -> Option<Builtin> {
-    let folds = [
+fn builtin(name: &str) -> Option<Builtin> {
+    let others = [
+        ("hypot", Builtin::Hypot),
         ("sum", Builtin::Fold(|a, b| a + b, Some(0))),
         ("prod", Builtin::Fold(|a, b| a * b, Some(1))),
         ("min", Builtin::Fold(|a, b| a.min(b), None)),
         ("max", Builtin::Fold(|a, b| a.max(b), None)),
     ];
-    let fold = || folds.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known)).map(|(_, fold)| fold);
-    builtin::unary(name).map(Builtin::Unary).or_else(fold)
+    let other =
+        || others.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known)).map(|(_, other)| other);
+    builtin::unary(name).map(Builtin::Unary).or_else(other)
 }
 
 pub(super) struct Evaluator<'a> {
@@ -49,6 +52,8 @@ pub(super) struct Evaluator<'a> {
     pub(super) index_names: FxHashSet<Symbol>,
     /// The built-in names that some function's body relies on, which no later line may take over.
     pub(super) builtins_in_use: FxHashSet<Symbol>,
+    /// The names of built-in functions that the file has taken for itself.
+    pub(super) own_names: FxHashSet<Symbol>,
     /// The function whose body is being checked.
     pub(super) defining: Option<Symbol>,
     /// The value of each number, once it has been read.
@@ -68,11 +73,16 @@ impl<'a> Evaluator<'a> {
             meter,
             index_names: FxHashSet::default(),
             builtins_in_use: FxHashSet::default(),
+            own_names: FxHashSet::default(),
             defining: None,
             numbers,
             varying_ranges: 0,
             depth: 0,
         }
+    }
+
+    pub(super) fn builtin(&self, symbol: Symbol) -> Option<Builtin> {
+        builtin(self.symbols.get(symbol)).filter(|_| !self.own_names.contains(&symbol))
     }
 
     pub(super) fn evaluate(&mut self, node: &Node) -> Result<Expr<'a>> {
@@ -197,7 +207,8 @@ impl<'a> Evaluator<'a> {
                 .help("check the commas"),
         };
         let meaning = self.scope.get(call.name.symbol);
-        let built_in = if let Some(Meaning::Function(..)) = meaning { None } else { builtin(name) };
+        let built_in =
+            if let Some(Meaning::Function(..)) = meaning { None } else { self.builtin(call.name.symbol) };
         match (meaning, built_in, &call.arguments[..], &call.loops[..]) {
             (Some(&Meaning::Function(definition, least)), _, arguments, loops) => {
                 match definition.parameters.len() {
@@ -214,6 +225,11 @@ impl<'a> Evaluator<'a> {
                 self.meter.spend(1, span).and_then(|()| self.evaluate(argument).map(function))
             }
             (_, Some(Builtin::Unary(_)), ..) => Err(wrong_count("1 argument")),
+            (_, Some(Builtin::Hypot), [a, b], []) => {
+                self.meter.spend(4, span)?;
+                Ok(self.evaluate(a)?.hypot(self.evaluate(b)?))
+            }
+            (_, Some(Builtin::Hypot), ..) => Err(wrong_count("2 arguments")),
             (_, Some(Builtin::Fold(combine, of_none)), terms @ [_], [_, ..])
             | (_, Some(Builtin::Fold(combine, of_none @ None)), terms @ [_, _, ..], []) => {
                 self.meter.spend(terms.len() as u64 - 1, span)?;
@@ -269,6 +285,11 @@ impl<'a> Evaluator<'a> {
                 .help("the method needs a compact set: write bounds such as [-1000, 1000]");
         }
         let unknown = Fault::at(span, format!("unknown name `{name}`"));
+        if self.own_names.contains(&symbol) {
+            return unknown.help(format!(
+                "this file uses `{name}` as a name of its own, which hides the built-in function"
+            ));
+        }
         if name == "e" {
             return unknown.help("write `exp(1)` for Euler's number, and `exp(t)` for its powers");
         }

@@ -13,11 +13,13 @@ pub(super) fn lower<'a>(
     statements: &'a [Statement],
     overrides: &[(Symbol, Value)],
     symbols: &'a Symbols<'a>,
+    own_names: FxHashSet<Symbol>,
     builder: &'a Builder,
     meter: Meter,
 ) -> Result<()> {
     check_overrides(statements, overrides, symbols)?;
     let mut evaluator = Evaluator::new(builder, symbols, meter);
+    evaluator.own_names = own_names;
     let mut labels = FxHashSet::default();
     for statement in statements {
         if let Statement::Objective { quantifier, .. }

@@ -5,6 +5,7 @@ mod evaluate;
 mod expression;
 mod lines;
 mod lower;
+mod own_names;
 mod statement;
 mod survey;
 
@@ -28,7 +29,9 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
         let tokens = lex(value, Format::Sip, &mut symbols).map_err(|fault| fault.in_override(name))?.tokens;
         overrides.push((name, symbols.intern(name.as_str()), tokens));
     }
-    let statements = statement::statements(&mut Cursor::new(lines::join(tokens, &symbols), &symbols))?;
+    let tokens = lines::join(tokens, &symbols);
+    let own_names = own_names::own_names(&tokens, &symbols);
+    let statements = statement::statements(&mut Cursor::new(tokens, &symbols))?;
     let parse_override = |(name, symbol, tokens): (&String, _, _)| {
         let value = statement::lone_value(&mut Cursor::new(tokens, &symbols));
         Ok((symbol, value.map_err(|fault| fault.in_override(name))?))
@@ -36,6 +39,13 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
     let overrides = overrides.into_iter().map(parse_override).collect::<Result<Vec<_>>>()?;
 
     let builder = Builder::new();
-    lower::lower(&statements, &overrides, &symbols, &builder, Meter::new(options.operation_limit))?;
+    lower::lower(
+        &statements,
+        &overrides,
+        &symbols,
+        own_names,
+        &builder,
+        Meter::new(options.operation_limit),
+    )?;
     Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, end))?, warnings: Vec::new() })
 }

@@ -1,7 +1,7 @@
 //! Looks over a function's body where it is defined, without expanding it.
 
 use super::ast::{Kind, Loop, Node};
-use super::evaluate::{Evaluator, Meaning, builtin};
+use super::evaluate::{Evaluator, Meaning};
 use crate::error::{Result, Span};
 use crate::lexer::Symbol;
 use crate::limits::{Work, with_stack};
@@ -37,7 +37,7 @@ impl Evaluator<'_> {
                 (links.len() as u64 - 1, self.survey_all(links.iter().map(|link| &link.1))?)
             }
             Kind::Call(call) => {
-                let is_builtin = builtin(self.symbols.get(call.name.symbol)).is_some();
+                let is_builtin = self.builtin(call.name.symbol).is_some();
                 let called = self.survey_name(call.name.symbol, is_builtin, call.name.span)?;
                 for Loop { counter, range } in &call.loops {
                     self.survey_all(range)?;

@@ -9,6 +9,8 @@ mod language;
 mod minibex;
 mod models;
 mod oracles;
+#[cfg(unix)]
+mod output;
 mod plugins;
 mod random;
 mod report;

@@ -118,7 +118,26 @@ fn a_bound_counts_only_on_trust_and_a_contradicted_one_is_an_error() {
 
 #[test]
 fn the_time_limit_holds_against_a_plugin_that_hangs() {
-    assert_eq!(rogue("hang", "--time-limit 0.1").json()["status"], "time_limit");
+    for mode in ["hang", "spin"] {
+        assert_eq!(rogue(mode, "--time-limit 0.1").json()["status"], "time_limit");
+    }
+}
+
+#[test]
+fn a_rejected_option_exits_with_2_and_leaves_no_result() {
+    let cases = [
+        ("grid --oracle-option points=many", "points=many"),
+        ("grid --oracle-option points=1", "at least 2"),
+        ("lipschitz --oracle-option L=-1", "L=-1"),
+        ("lipschitz --oracle-option L=1 --oracle-option steps=0.5", "steps=0.5"),
+        ("lipschitz", "required"),
+    ];
+    for (flags, cause) in cases {
+        let ran = counterexample(&format!("--oracle {flags}"));
+        ran.assert_refused(2, cause);
+        assert!(ran.stdout.is_empty(), "{ran:?}");
+    }
+    rogue("picky", "").assert_refused(2, "`mode` must be");
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! `-v`, `RUST_LOG` and `--trace`.
 
-use std::fs::File;
 use std::path::PathBuf;
 
+use sip_core::Stop;
 use tracing_subscriber::filter::{EnvFilter, LevelFilter, filter_fn};
 use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::prelude::*;
@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result};
 use crate::output::Destination;
 
 /// Installs a subscriber only if something is asked for, since spans without one cost nothing.
-pub(crate) fn install(args: &Common, taken: &mut Vec<PathBuf>) -> Result<()> {
+pub(crate) fn install(args: &Common, taken: &mut Vec<PathBuf>, stop: Stop) -> Result<()> {
     let directives = std::env::var("RUST_LOG").unwrap_or_default();
     let log = (args.verbose > 0 || !directives.is_empty()).then(|| {
         let level = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE]
@@ -23,9 +23,9 @@ pub(crate) fn install(args: &Common, taken: &mut Vec<PathBuf>) -> Result<()> {
         layer.without_time().with_target(false).with_span_events(FmtSpan::CLOSE).with_filter(filter)
     });
     let trace = args.trace.as_ref().map(|path| {
-        Destination::new(path, taken)?;
-        let file =
-            File::create(path).map_err(|error| Failure::usage(format!("cannot write {path:?}: {error}")))?;
+        let file = Destination::new(path, taken, stop)?
+            .open()
+            .map_err(|error| Failure::usage(format!("cannot write {path:?}: {error}")))?;
         let layer = tracing_subscriber::fmt::layer().json().with_writer(file).log_internal_errors(false);
         Ok::<_, Failure>(
             layer.with_span_events(FmtSpan::CLOSE).with_filter(filter_fn(|metadata| metadata.is_span())),

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use crate::abi::QueryV1;
 
-/// Why a plugin could not answer. The host warns, and goes on with its own oracle.
+/// Why a plugin could not answer. The host warns, and goes on with its own oracle. A failure that
+/// comes from [`Query::option`] or [`Query::bad_option`] ends the `sip` command instead.
 pub type Failure = Box<dyn std::error::Error>;
 
 /// An oracle for the lower-level program. The host makes one with `Default` for each run.
@@ -108,10 +109,17 @@ impl Query<'_> {
 
     /// The value of an `--oracle-option`, if it was given.
     pub fn option<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Option<T>, Failure> {
-        let Some(text) = self.0.options.iter().rfind(|option| option.0 == key).map(|option| &option.1) else {
-            return Ok(None);
-        };
-        text.parse().map(Some).map_err(|error| format!("option {key}={text}: {error}").into())
+        self.text_of(key).map(str::parse).transpose().map_err(|error| self.bad_option(key, error))
+    }
+
+    /// The failure to return if an option's value will not do, or if one that is required is missing.
+    pub fn bad_option(&self, key: &str, reason: impl Display) -> Failure {
+        // The ABI carries only text, so the host knows it by how it starts.
+        format!("option {key}={}: {reason}", self.text_of(key).unwrap_or("(not given)")).into()
+    }
+
+    fn text_of(&self, key: &str) -> Option<&str> {
+        self.0.options.iter().rfind(|option| option.0 == key).map(|option| option.1.as_str())
     }
 
     /// g(x, `y`); +∞ where it has no value, and NaN for a `y` of the wrong length.

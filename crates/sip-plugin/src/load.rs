@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use abi_stable::library::{AbiHeaderRef, LibraryError};
 use abi_stable::std_types::{RString, Tuple2};
 use libloading::Library;
+use sip_core::OracleError;
 
 use crate::abi::{ModuleRefV1, SYMBOL};
 use crate::host::as_text;
@@ -121,6 +122,15 @@ impl LoadedPlugin {
         }
         self.options.push(Tuple2(key.into(), value.into()));
         Ok(self)
+    }
+
+    /// Whether a failure of its oracle is the fault of an option, and so the user's to mend.
+    ///
+    /// Version 1 of the ABI gives only the words. Those of [`crate::Query::bad_option`] count, even if
+    /// they come in a panic, and so do ones that start with the key of a given option in backticks.
+    pub fn blames_an_option(&self, OracleError(words): &OracleError) -> bool {
+        self.declared_options().iter().any(|(key, _)| words.contains(&format!("option {key}=")))
+            || self.options.iter().any(|Tuple2(key, _)| words.starts_with(&format!("`{key}`")))
     }
 
     /// Whether its upper bounds count as proof, which makes the result `trusted`. Default false.

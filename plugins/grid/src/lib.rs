@@ -17,7 +17,7 @@ impl Plugin for Grid {
     fn maximize(&mut self, query: &Query) -> Result<Answer, Failure> {
         let wanted: usize = query.option("points")?.unwrap_or(101);
         if wanted < 2 {
-            return Err("`points` must be at least 2".into());
+            return Err(query.bad_option("points", "it must be at least 2"));
         }
         let (lower, upper) = (query.lower(), query.upper());
         let affordable = (MAX_SAMPLES as f64).powf(1.0 / lower.len() as f64) as usize;

@@ -36,11 +36,7 @@ impl Plugin for Lipschitz {
     ];
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, Failure> {
-        let given: Option<f64> =
-            query.option("constant")?.or(query.option("lipschitz")?).or(query.option("L")?);
-        let constant = given
-            .filter(|l| (0.0..f64::INFINITY).contains(l))
-            .ok_or("it needs --oracle-option constant=L, with L >= 0")?;
+        let constant = constant(query)?;
         let (started, steps) = (Instant::now(), query.option("steps")?.unwrap_or(20_000));
 
         let mut search = Search { query, constant, best: (f64::NEG_INFINITY, Answer::nothing()) };
@@ -59,6 +55,18 @@ impl Plugin for Lipschitz {
         }
         Ok(search.best.1.with_upper_bound(bound))
     }
+}
+
+/// L, under the first of its names that is given.
+fn constant(query: &Query) -> Result<f64, Failure> {
+    for key in ["constant", "lipschitz", "L"] {
+        match query.option(key)? {
+            Some(constant @ 0.0..f64::INFINITY) => return Ok(constant),
+            Some(_) => return Err(query.bad_option(key, "it must be finite, and 0 or more")),
+            None => {}
+        }
+    }
+    Err(query.bad_option("constant", "it is required"))
 }
 
 impl Search<'_> {

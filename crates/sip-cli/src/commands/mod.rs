@@ -2,6 +2,7 @@
 
 mod check;
 mod oracles;
+mod plugin;
 mod solve;
 
 use std::time::Instant;
@@ -28,6 +29,6 @@ impl Common {
     /// The time limit counts from the start of the process, so reading the model is part of it.
     fn arm(&self, options: &mut Options, watchdog: &Watchdog, started: Instant) {
         options.settings.time_limit = self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        options.settings.interrupt = Some(watchdog.interrupt.clone());
+        options.settings.interrupt = Some(watchdog.watch.interrupt.clone());
     }
 }

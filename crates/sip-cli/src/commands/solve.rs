@@ -1,18 +1,18 @@
 //! `sip solve`.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use sip_plugin::{LoadError, SearchPath};
 use sip_solver::{Iteration, Options, OracleChoice, Point, Sense, Solution, Status};
 
+use super::plugin::Supervised;
 use super::{INFEASIBLE, UNFINISHED};
 use crate::args::{Algorithm, Solve};
 use crate::failure::{Failure, Result};
 use crate::live::LiveLine;
 use crate::output::{Destination, Sink, print, resolved};
 use crate::text::{Table, summary};
-use crate::watchdog::Watchdog;
+use crate::watchdog::{Stage, Watchdog, lock};
 use crate::{input, logging, report};
 
 const NO_LONGER_SMALL: Duration = Duration::from_millis(20);
@@ -42,16 +42,18 @@ pub(crate) fn solve(args: &Solve, started: Instant) -> Result<u8> {
         (common.output.is_some() || common.trace.is_some() || args.report.is_some())
             .then(|| resolved(&common.model)),
     );
-    let sink = Sink::new(common, &mut taken)?;
+    let watchdog = Watchdog::new(common.time_limit.map(|limit| started + limit));
+    let sink = Sink::new(common, &mut taken, watchdog.stop())?;
     // A result may replace the one that it resumes from, but nothing else may.
     taken.extend(args.start.as_deref().map(resolved));
-    let page = args.report.as_deref().map(|path| Destination::new(path, &mut taken)).transpose()?;
-    logging::install(common, &mut taken)?;
+    let page =
+        args.report.as_deref().map(|path| Destination::new(path, &mut taken, watchdog.stop())).transpose()?;
+    logging::install(common, &mut taken, watchdog.stop())?;
     let live = LiveLine::new(!common.quiet && common.verbose == 0);
     let outputs = Outputs { sink, page, title: input::display_name(&common.model), live, started };
 
     let progress = Arc::new(Mutex::new(Progress::default()));
-    let watchdog = Watchdog::new(common.time_limit.map(|limit| started + limit), {
+    watchdog.set_last_word({
         let (progress, outputs) = (progress.clone(), outputs.clone());
         move |status| {
             let Progress { sense, history, x } = std::mem::take(&mut *lock(&progress));
@@ -65,7 +67,7 @@ pub(crate) fn solve(args: &Solve, started: Instant) -> Result<u8> {
     });
 
     let solved = run(args, &mut options, &outputs, &progress, &watchdog);
-    watchdog.stand_down();
+    watchdog.watch.stand_down();
     outputs.live.finish();
     let (model, solution) = solved?;
     let code = outputs.deliver(solution, Some((&model, options.eq_tol)));
@@ -81,19 +83,27 @@ fn run(
     progress: &Mutex<Progress>,
     watchdog: &Watchdog,
 ) -> Result<(sip_solver::Model, Solution)> {
-    if args.start.is_some() || args.oracle != "auto" || args.report.is_some() {
+    let is_logged = args.common.trace.is_some() || args.common.verbose > 0;
+    if args.start.is_some() || args.oracle != "auto" || args.report.is_some() || is_logged {
         watchdog.wake();
     }
     let parsed = input::model(&args.common, watchdog)?;
     lock(progress).sense = Some(parsed.model.sense());
     options.start = args.start.as_deref().map(input::start).transpose()?;
-    options.oracle = oracle(args)?;
+    let plugin = choose_oracle(args, options, watchdog)?;
+    let check_options = || plugin.as_deref().map_or(Ok(()), Supervised::check_options);
     args.common.arm(options, watchdog, outputs.started);
+    // A run that resumes has points to lose from the start.
+    watchdog.watch.enter(if args.start.is_some() { Stage::Solving } else { Stage::Unheeding });
 
     let mut table = (!args.common.quiet && !outputs.sink.is_json()).then(Table::default);
     // If printing fails here it fails for the summary too, which reports it.
     let show = |rows: Option<String>| rows.iter().for_each(|rows| drop(outputs.live.around(|| print(rows))));
-    let mut solution = sip_solver::solve_observed(&parsed.model, options, |iteration, x| {
+    let solved = sip_solver::solve_observed(&parsed.model, options, |iteration, x| {
+        if check_options().is_err() {
+            return;
+        }
+        watchdog.watch.enter(Stage::Solving);
         let mut progress = lock(progress);
         progress.history.push(*iteration);
         progress.x = x.or(progress.x.take());
@@ -103,14 +113,12 @@ fn run(
         }
         outputs.live.update(iteration);
         show(table.as_mut().and_then(|table| table.add(iteration, outputs.started.elapsed())));
-    })?;
+    });
+    check_options()?;
+    let mut solution = solved?;
     show(table.and_then(Table::finish));
     solution.warnings.splice(0..0, parsed.warnings);
     Ok((parsed.model, solution))
-}
-
-fn lock(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
-    progress.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Outputs {
@@ -142,20 +150,20 @@ fn options(args: &Solve) -> Result<Options> {
     Ok(options)
 }
 
-fn oracle(args: &Solve) -> Result<OracleChoice> {
-    let built_in = match args.oracle.as_str() {
+/// Sets the oracle in `options`, and returns it if it is a plugin.
+fn choose_oracle(
+    args: &Solve,
+    options: &mut Options,
+    watchdog: &Watchdog,
+) -> Result<Option<Arc<Supervised>>> {
+    options.oracle = match args.oracle.as_str() {
         "auto" => OracleChoice::Auto,
         "global" => OracleChoice::Global,
         "local" => OracleChoice::Local,
-        name => {
-            let plugin =
-                SearchPath::new(args.plugins.plugin_dir.clone()).open(name).map_err(Failure::other)?;
-            let mut options = args.oracle_option.iter();
-            let plugin: std::result::Result<_, LoadError> =
-                options.try_fold(plugin, |plugin, (key, value)| plugin.option(key, value));
-            return Ok(OracleChoice::Custom(Arc::new(
-                plugin.map_err(Failure::usage)?.trusted(args.trust_oracle),
-            )));
+        _ => {
+            let plugin = Arc::new(Supervised::open(args, watchdog.watch.clone())?);
+            options.oracle = OracleChoice::Custom(plugin.clone());
+            return Ok(Some(plugin));
         }
     };
     match args.oracle_option.first() {
@@ -163,6 +171,6 @@ fn oracle(args: &Solve) -> Result<OracleChoice> {
             "the oracle `{}` has no option {key:?}: only plugins take options",
             args.oracle
         ))),
-        None => Ok(built_in),
+        None => Ok(None),
     }
 }

@@ -24,6 +24,10 @@ impl Plugin for Rogue {
             Some("hang") => loop {
                 std::thread::park();
             },
+            Some("spin") => loop {
+                std::hint::spin_loop();
+            },
+            Some("picky") => return Err("`mode` must be something else".into()),
             Some("callbacks") => {
                 let mut gradient = vec![0.0; corner.len()];
                 let (value, (low, high)) =

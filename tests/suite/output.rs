@@ -1,0 +1,115 @@
+//! Wherever a result goes, and however busy the machine is, nothing is lost.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::support::{Ran, example, sip, solve_file};
+
+/// It stores points from the first iteration on, and does not finish.
+const ENDLESS: &str = "var x[1..30] in [-3, 3]
+    minimize sum(sin(3*x[i]*x[i + 1]) + cos(5*x[i] + i) for i in 1..29)
+    sum(x[i]*sin(i*y) for i in 1..30) <= 1 for all y in [0, 3]";
+
+/// Runs a script in `folder`, in which `solve` solves a small model.
+fn shell(folder: &Path, script: &str) -> Ran {
+    let mut command = Command::new("sh");
+    command.arg("-c").arg(format!(r#"solve() {{ "$SIP" solve "$MODEL" --quiet "$@"; }}; {script}"#));
+    Ran::of(
+        command.env("SIP", sip().get_program()).env("MODEL", example("edge/needle")).current_dir(folder),
+        "",
+    )
+}
+
+fn signal(child: &Child, name: &str) {
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
+    );
+}
+
+#[test]
+fn a_file_that_is_handed_over_open_is_written_through() {
+    let folder = tempfile::tempdir().unwrap();
+    for (flag, words) in [("--output", "\"history\""), ("--trace", "\"span\""), ("--report", "</html>")] {
+        for target in ["/dev/stdout >>", "/dev/stderr 2>>", "/dev/fd/3 3>>", "log >>"] {
+            let ran =
+                shell(folder.path(), &format!("echo earlier > log; solve {flag} {target} log && cat log"));
+            let log = std::fs::read_to_string(folder.path().join("log")).unwrap();
+            assert!(log.starts_with("earlier\n") && log.contains(words), "{flag} {target}: {log}");
+            assert!(ran.stdout.contains("optimal (certified)"), "{ran:?}");
+        }
+        // Without `>>`, the writers have to share one position.
+        let script = format!("{{ echo earlier; solve {flag} /dev/stdout; echo later; }} > log; cat log");
+        let log = shell(folder.path(), &script).stdout;
+        assert!(log.starts_with("earlier\n") && log.contains(words) && log.ends_with("later\n"), "{log}");
+    }
+}
+
+#[test]
+fn links_are_followed_and_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let scripts = [
+        "mkdir in; ln -s in/next link; ln -s ../new in/next; solve -o link >/dev/null; test -L link && cat new",
+        "echo earlier > one; ln one other; solve -o one >/dev/null; cat other",
+    ];
+    for script in scripts {
+        assert_eq!(shell(folder.path(), script).json()["status"], "optimal");
+    }
+    shell(folder.path(), "ln -s loop loop; solve -o loop").assert_refused(2, "loop");
+    shell(folder.path(), r#"cp "$MODEL" m.sip; ln m.sip twin; "$SIP" solve m.sip -o twin"#)
+        .assert_refused(2, "already uses");
+}
+
+#[test]
+fn a_pipe_without_a_reader_does_not_outlast_the_limit_or_ctrl_c() {
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("pipe");
+    assert_eq!(
+        shell(folder.path(), "mkfifo pipe; solve -o pipe >/dev/null & cat pipe; wait").json()["status"],
+        "optimal"
+    );
+
+    let ran = solve_file(&example("edge/needle"), &format!("--time-limit 0.3 -o {}", pipe.display()));
+    ran.assert_refused(1, "nobody reads it");
+    assert!(ran.json()["history"].is_array());
+    shell(folder.path(), "solve --time-limit 0.1 --trace pipe").assert_refused(2, "nobody reads it");
+
+    let mut command = sip();
+    command.arg("solve").arg(example("edge/needle")).arg("-o").arg(&pipe);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    // A blank line ends the table.
+    lines.find(String::is_empty).unwrap();
+    signal(&child, "INT");
+    assert!(lines.collect::<String>().contains("\"optimal\"") && child.wait().unwrap().code() == Some(1));
+}
+
+/// While the process is stopped its time passes, as it does when other programs hold the processors.
+#[test]
+fn a_run_that_is_kept_waiting_at_its_end_keeps_its_points_and_constraints() {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = folder.path().join("result.json");
+    let mut command = sip();
+    command.args(["solve", "-", "--threads", "1", "-o"]).arg(&saved);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    // So many constraints that the summary alone takes longer than a stuck run is given.
+    let model = format!("{ENDLESS}\nsum(x[i]*cos(i*k) for i in 1..30) <= 100 for k in 1..3000");
+    child.stdin.take().unwrap().write_all(model.as_bytes()).unwrap();
+    let mut table = BufReader::new(child.stdout.take().unwrap());
+    assert_eq!(table.by_ref().lines().take(3).count(), 3);
+    signal(&child, "INT");
+    signal(&child, "STOP");
+    std::thread::sleep(Duration::from_millis(200));
+    signal(&child, "CONT");
+    std::io::copy(&mut table, &mut std::io::sink()).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(4));
+    let result: Value = serde_json::from_slice(&std::fs::read(saved).unwrap()).unwrap();
+    assert!(
+        result["points"][0].is_object() && result["constraints"][3000].is_object(),
+        "{}",
+        result["warnings"]
+    );
+}

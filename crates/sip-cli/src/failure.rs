@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use crate::text::Paint;
+use sip_report::Paint;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 

@@ -6,8 +6,6 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use sip_solver::Iteration;
 
-use crate::text::number::{gap, outward};
-
 /// A run that ends sooner shows no line.
 const DELAY: Duration = Duration::from_millis(400);
 
@@ -35,12 +33,7 @@ impl LiveLine {
 
     pub(crate) fn update(&self, state: &Iteration) {
         if let Some(bar) = &self.0 {
-            let (lower, upper) = outward(state.lower_bound, state.upper_bound, 8);
-            bar.set_message(format!(
-                "[{lower}, {upper}]  gap {}  {} nodes",
-                gap(state.lower_bound, state.upper_bound),
-                state.nodes
-            ));
+            bar.set_message(sip_report::progress(state));
         }
     }
 

@@ -1,33 +1,5 @@
-//! The `sip` command.
+//! The `sip` binary.
 
-mod args;
-mod commands;
-mod failure;
-mod input;
-mod live;
-mod logging;
-mod output;
-mod report;
-mod text;
-mod watchdog;
-
-use std::process::ExitCode;
-use std::time::Instant;
-
-use args::{Args, Command};
-use clap::{CommandFactory, Parser};
-
-fn main() -> ExitCode {
-    let started = Instant::now();
-    let result = match Args::parse().command {
-        Command::Solve(args) => commands::solve(&args, started),
-        Command::Check(args) => commands::check(&args, started),
-        Command::Oracles(args) => commands::oracles(&args),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Args::command(), "sip", &mut script);
-            output::print(&String::from_utf8_lossy(&script)).map(|()| 0)
-        }
-    };
-    ExitCode::from(result.unwrap_or_else(failure::Failure::report))
+fn main() -> std::process::ExitCode {
+    sip_cli::run(std::env::args_os()).into()
 }

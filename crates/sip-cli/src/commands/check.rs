@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
+use sip_report::{Paint, check_summary};
 use sip_solver::{Check, Feasibility};
 
 use super::{INFEASIBLE, UNFINISHED};
 use crate::failure::{Failure, Result};
 use crate::output::{Sink, resolved};
-use crate::text::summary;
 use crate::watchdog::{Stage, Watchdog};
 use crate::{args, input, logging};
 
@@ -19,10 +19,12 @@ pub(crate) fn check(args: &args::Check, started: Instant) -> Result<u8> {
     logging::install(common, &mut taken, watchdog.stop())?;
     let deliver = move |mut check: Check| {
         check.seconds = started.elapsed().as_secs_f64();
-        sink.deliver(&check, || summary::of_check(&check)).map(|()| match check.status {
-            Feasibility::Feasible => 0,
-            Feasibility::Infeasible => INFEASIBLE,
-            Feasibility::Undecided => UNFINISHED,
+        sink.deliver(&check, || check_summary(&check, Paint::on(&std::io::stdout()))).map(|()| {
+            match check.status {
+                Feasibility::Feasible => 0,
+                Feasibility::Infeasible => INFEASIBLE,
+                Feasibility::Undecided => UNFINISHED,
+            }
         })
     };
     watchdog.set_last_word({

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use sip_report::{Paint, Table, summary};
 use sip_solver::{Iteration, Options, OracleChoice, Point, Sense, Solution, Status};
 
 use super::plugin::Supervised;
@@ -11,9 +12,8 @@ use crate::args::{Algorithm, Solve};
 use crate::failure::{Failure, Result};
 use crate::live::LiveLine;
 use crate::output::{Destination, Sink, print, resolved};
-use crate::text::{Table, summary};
 use crate::watchdog::{Stage, Watchdog, lock};
-use crate::{input, logging, report};
+use crate::{input, logging};
 
 const NO_LONGER_SMALL: Duration = Duration::from_millis(20);
 
@@ -125,8 +125,8 @@ impl Outputs {
     fn deliver(&self, mut solution: Solution, model: Option<(&sip_solver::Model, f64)>) -> Result<u8> {
         self.live.finish();
         solution.seconds = self.started.elapsed().as_secs_f64();
-        let delivered = self.sink.deliver(&solution, || summary::of_solution(&solution));
-        self.page.iter().try_for_each(|page| page.write(&report::page(&self.title, &solution, model)))?;
+        let delivered = self.sink.deliver(&solution, || summary(&solution, Paint::on(&std::io::stdout())));
+        self.page.iter().try_for_each(|page| page.write(&sip_report::page(&self.title, &solution, model)))?;
         delivered.map(|()| match solution.status {
             Status::Optimal | Status::NearlyFeasible | Status::Converged => 0,
             Status::Infeasible => INFEASIBLE,

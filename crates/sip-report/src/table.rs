@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use sip_solver::Iteration;
 
-use super::number::{gap, outward};
+use crate::number::{gap, outward};
 
 /// Every iteration up to this one is printed.
 const ALL_ROWS: usize = 20;
 
-#[derive(Default)]
-pub(crate) struct Table {
+/// The rows of a run, as its iterations come in.
+#[derive(Debug, Default)]
+pub struct Table {
     iterations: usize,
     next_row: usize,
     printed_at: Duration,
@@ -20,7 +21,7 @@ pub(crate) struct Table {
 
 impl Table {
     /// What to print for the next iteration.
-    pub(crate) fn add(&mut self, state: &Iteration, elapsed: Duration) -> Option<String> {
+    pub fn add(&mut self, state: &Iteration, elapsed: Duration) -> Option<String> {
         self.iterations += 1;
         if self.iterations < self.next_row && elapsed < self.printed_at + Duration::from_secs(5) {
             self.held_back = Some((*state, elapsed));
@@ -34,7 +35,7 @@ impl Table {
     }
 
     /// The last row if it was left out, and a blank line.
-    pub(crate) fn finish(self) -> Option<String> {
+    pub fn finish(self) -> Option<String> {
         let last = self.held_back.map(|(state, elapsed)| self.row(&state, elapsed));
         (self.iterations > 0).then(|| last.unwrap_or_default() + "\n")
     }
@@ -53,6 +54,12 @@ impl Table {
             &seconds,
         ])
     }
+}
+
+/// The state of a run in one short line.
+pub fn progress(state: &Iteration) -> String {
+    let (lower, upper) = outward(state.lower_bound, state.upper_bound, 8);
+    format!("[{lower}, {upper}]  gap {}  {} nodes", gap(state.lower_bound, state.upper_bound), state.nodes)
 }
 
 fn line([iteration, lower, upper, gap, points, nodes, seconds]: [&str; 7]) -> String {

@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use sip_core::Variable;
 use sip_solver::Iteration;
 
-use crate::text::number::nearest;
+use crate::number::nearest;
 
 const INK: RGBColor = RGBColor(31, 95, 168);
 const ALERT: RGBColor = RGBColor(197, 48, 48);

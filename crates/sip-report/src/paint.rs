@@ -1,19 +1,14 @@
-//! Text for people.
-
-pub(crate) mod number;
-pub(crate) mod summary;
-mod table;
+//! Colours on a terminal.
 
 use std::io::IsTerminal;
 
-pub(crate) use table::Table;
-
-/// Colours, if the stream is a terminal and `NO_COLOR` is not set.
-#[derive(Clone, Copy)]
-pub(crate) struct Paint(bool);
+/// Whether to use colours. The default uses none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Paint(bool);
 
 impl Paint {
-    pub(crate) fn on(stream: &impl IsTerminal) -> Self {
+    /// Colours, if the stream is a terminal and `NO_COLOR` is not set.
+    pub fn on(stream: &impl IsTerminal) -> Self {
         Self(stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()))
     }
 
@@ -25,7 +20,8 @@ impl Paint {
         self.bold(33, text)
     }
 
-    pub(crate) fn bad(self, text: &str) -> String {
+    /// `text` as bad news.
+    pub fn bad(self, text: &str) -> String {
         self.bold(31, text)
     }
 

@@ -2,8 +2,11 @@
 
 use sip_solver::{Check, ConstraintReport, Feasibility, Guarantee, Point, Sense, Solution, Status};
 
-use super::Paint;
-use super::number::{down, exact, gap, nearest, outward, telling_digits, up};
+use crate::Paint;
+use crate::number::{down, exact, gap, nearest, outward, telling_digits, up};
+
+const ON_TRUST: &str =
+    " This takes something on trust: a plugin's bound, or a domain's edge that a note names.";
 
 /// What the status means for the user.
 pub(crate) fn verdict(solution: &Solution) -> String {
@@ -23,7 +26,7 @@ pub(crate) fn verdict(solution: &Solution) -> String {
         Status::Interrupted => format!("The run was interrupted. {point}"),
         _ => format!("No more progress is possible. {point}"),
     };
-    if solution.guarantee == Guarantee::Trusted { words + " This rests on the plugin's word." } else { words }
+    if solution.guarantee == Guarantee::Trusted { words + ON_TRUST } else { words }
 }
 
 /// The interval that holds the optimum.
@@ -63,8 +66,8 @@ fn place(y: &Point) -> String {
 pub(crate) const HEADINGS: [&str; 5] =
     ["constraint g <= 0", "worst g", "proven g <=", "margin", "worst case"];
 
-pub(crate) fn of_solution(solution: &Solution) -> String {
-    let paint = Paint::on(&std::io::stdout());
+/// The verdict, the bounds, x, the constraints there and the warnings.
+pub fn summary(solution: &Solution, paint: Paint) -> String {
     let status = match solution.status {
         Status::Optimal => paint.good("optimal"),
         Status::Infeasible => paint.bad("infeasible"),
@@ -89,8 +92,8 @@ pub(crate) fn of_solution(solution: &Solution) -> String {
     text + &constraints(&solution.constraints) + &warnings(&solution.warnings, paint)
 }
 
-pub(crate) fn of_check(check: &Check) -> String {
-    let paint = Paint::on(&std::io::stdout());
+/// The verdict on a point, the objective and the constraints there, and the warnings.
+pub fn check_summary(check: &Check, paint: Paint) -> String {
     let (status, words) = match check.status {
         Feasibility::Feasible => {
             (paint.good("feasible"), "Every constraint is proven to hold over its whole index set.")

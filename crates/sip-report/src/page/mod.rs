@@ -1,12 +1,12 @@
-//! `--report`: one HTML page that needs no network.
+//! One HTML page that needs no network.
 
 mod charts;
 mod slices;
 
 use sip_solver::{Model, Sense, Solution, Status};
 
-use crate::text::number::{exact, gap, nearest};
-use crate::text::summary::{HEADINGS, cells, enclosure, verdict};
+use crate::number::{exact, gap, nearest};
+use crate::summary::{HEADINGS, cells, enclosure, verdict};
 
 /// The most rows of one table. The JSON result has them all.
 const MAX_ROWS: usize = 1000;
@@ -43,8 +43,10 @@ fn table<const N: usize>(headings: [&str; N], rows: impl ExactSizeIterator<Item 
     )
 }
 
+/// The whole page, in HTML.
+///
 /// `model` comes with its tolerance on equalities; without it there are no plots of constraints.
-pub(crate) fn page(title: &str, solution: &Solution, model: Option<(&Model, f64)>) -> String {
+pub fn page(title: &str, solution: &Solution, model: Option<(&Model, f64)>) -> String {
     let mut body = headline(solution);
     if !solution.conflict.is_empty() {
         let rows = solution.conflict.iter().map(|point| {

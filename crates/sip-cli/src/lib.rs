@@ -1,0 +1,48 @@
+//! The `sip` command, for any program that offers it.
+
+mod args;
+mod commands;
+mod failure;
+mod input;
+mod live;
+mod logging;
+mod output;
+mod watchdog;
+
+use std::ffi::OsString;
+use std::time::Instant;
+
+use args::{Args, Command};
+use clap::{CommandFactory, Parser};
+
+/// Runs the command, and returns its exit code. `arguments` start with the program's name.
+///
+/// It is meant to be all that a process does. It takes over Ctrl-C, may install the global `tracing`
+/// subscriber, and ends the process itself if a run is stuck past its limit.
+///
+/// ```
+/// assert_eq!(sip_cli::run(["sip", "--version"]), 0);
+/// assert_eq!(sip_cli::run(["sip", "solve", "--no-such-flag"]), 2);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let started = Instant::now();
+    let args = match Args::try_parse_from(arguments) {
+        Ok(args) => args,
+        Err(help_or_error) => {
+            // With the stream closed there is nobody left to tell.
+            let _ = help_or_error.print();
+            return if help_or_error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let result = match args.command {
+        Command::Solve(args) => commands::solve(&args, started),
+        Command::Check(args) => commands::check(&args, started),
+        Command::Oracles(args) => commands::oracles(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "sip", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| 0)
+        }
+    };
+    result.unwrap_or_else(failure::Failure::report)
+}

@@ -133,17 +133,18 @@ fn is_pole(function: &str, x: f64) -> bool {
     matches!((function, x), ("ln" | "log2", 0.0) | ("log1p", -1.0) | ("atanh", -1.0 | 1.0))
 }
 
-/// Whether `value` is exactly the function's at `x`, or its limit.
-fn may_be_an_end(function: &str, x: f64, value: f64) -> bool {
-    let is_power = |power: f64, exponent: f64| {
-        exponent.fract() == 0.0 && exact(2.0).pow(exponent as i32) == exact(power)
+/// For a `rounded` value that is an end of `range`. Where the function takes exactly that value at a
+/// rational argument, the side on which `x` lies tells the side on which the true value does.
+fn holds_at_an_end(range: Interval, function: &str, x: f64, rounded: f64) -> bool {
+    let argument = match function {
+        "exp2" if rounded.to_bits() << 12 == 0 => exact(rounded.log2().round()),
+        "log2" if rounded.fract() == 0.0 => exact(2.0).pow(rounded as i32),
+        "cbrt" => exact(rounded).pow(3),
+        _ => return function == "erfc" && range.lo() < rounded && rounded == 2.0 && range.hi() == 2.0,
     };
-    match function {
-        "exp2" => is_power(value, x),
-        "log2" => is_power(x, value),
-        "cbrt" => exact(value).pow(3) == exact(x),
-        _ => function == "erfc" && value == 2.0,
-    }
+    range.contains(rounded)
+        && (range.lo() < rounded || argument <= exact(x))
+        && (rounded < range.hi() || exact(x) <= argument)
 }
 
 #[test]
@@ -190,8 +191,7 @@ fn functions_hold_the_correctly_rounded_result() {
             let range = enclose(a);
             for &x in xs.iter().filter(|&&x| !reference(x).is_nan() && !is_pole(name, x)) {
                 assert!(
-                    holds_rounded(range, reference(x))
-                        || range.contains(reference(x)) && may_be_an_end(name, x, reference(x)),
+                    holds_rounded(range, reference(x)) || holds_at_an_end(range, name, x, reference(x)),
                     "seed {seed}: {name}({x:e}) is not in {range:?} of {a:?}"
                 );
             }

@@ -95,7 +95,7 @@ fn a_run_that_is_kept_waiting_at_its_end_keeps_its_points_and_constraints() {
     let mut command = sip();
     command.args(["solve", "-", "--threads", "1", "-o"]).arg(&saved);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    // So many constraints that the summary alone takes longer than a stuck run is given.
+    // Many constraints make the wind-up long enough to be caught in the middle.
     let model = format!("{ENDLESS}\nsum(x[i]*cos(i*k) for i in 1..30) <= 100 for k in 1..3000");
     child.stdin.take().unwrap().write_all(model.as_bytes()).unwrap();
     let mut table = BufReader::new(child.stdout.take().unwrap());

@@ -103,9 +103,10 @@ pub fn check_summary(check: &Check, paint: Paint) -> String {
             (paint.doubtful("undecided"), "It is too close to call in doubles, or a limit came first.")
         }
     };
+    let trust = if check.guarantee == Guarantee::Trusted { ON_TRUST } else { "" };
     let objective = objective(check.objective, check.objective_worst_case.as_ref());
     format!(
-        "{status}: {words}\n\n{objective}\n{}{}",
+        "{status}: {words}{trust}\n\n{objective}\n{}{}",
         constraints(&check.constraints),
         warnings(&check.warnings, paint)
     )

@@ -27,12 +27,13 @@ const ORDER: &str =
     "a file has `constants`, `variables`, `minimize` and `constraints ... end`, in that order";
 
 /// Keywords count in any letter case. A file that cannot be read so is read with Ibex's own spellings,
-/// which leave `In` or `eNd` free as names. If both fail, the reading that got further says why.
+/// which leave `In` or `eNd` free as names. If both fail, the second says why only if it got past
+/// more than the word at which the first one stopped.
 pub(super) fn file(cursor: &mut Cursor) -> Result<File> {
     sections(cursor).or_else(|fault| {
         let reached = cursor.peek().span.start;
         cursor.restart(is_spelt_as_in_ibex);
-        sections(cursor).map_err(|later| if cursor.peek().span.start > reached { later } else { fault })
+        sections(cursor).map_err(|later| if cursor.previous().span.start > reached { later } else { fault })
     })
 }
 

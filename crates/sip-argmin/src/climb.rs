@@ -11,10 +11,33 @@ use crate::sqp::{Functions, Sqp, Task};
 
 /// How far inside a condition to aim, so that rounding leaves the point provably inside.
 const CONDITION_MARGIN: f64 = 1e-13;
+/// Stands in for an infinite cost, and can still be squared.
+const DEEPEST: f64 = 1e150;
+/// An error in a smooth peak's place costs its square, so this share of the range leaves twelve digits.
+const PRECISION: f64 = 1e-6;
+/// A tangent to a curved edge closes the proof only if it touches at the maximum itself.
+const EDGE_PRECISION: f64 = 1e-10;
+/// Enough for golden sections alone to reach the precision.
+const BRENT_STEPS: u64 = 40;
+/// The first simplex, as a share of each range: small enough to stay on the peak that it starts at.
+const SIMPLEX_SIZE: f64 = 0.1;
+/// A simplex shrinks by a constant factor in a few steps for each index.
+const SIMPLEX_STEPS_PER_INDEX: u64 = 80;
+/// A simplex ends right on a condition's edge, where no enclosure could show it to be inside. So it goes
+/// back by this share of its way.
+const RETREAT: f64 = 1e-9;
+/// The steps of an ascent, with those for each index, whose curvature BFGS has to learn.
+const ASCENT_STEPS: u64 = 30;
+const ASCENT_STEPS_PER_INDEX: u64 = 3;
 
 /// The value where the conditions hold, and −∞ elsewhere.
 pub(crate) fn height(level: &mut LowerLevel, y: &[f64]) -> f64 {
     if level.admits(y) { level.value(y) } else { f64::NEG_INFINITY }
+}
+
+/// The height for a climb, which keeps away from points without a value: they would hide its peak.
+pub(crate) fn foothold(level: &mut LowerLevel, y: &[f64]) -> f64 {
+    Some(height(level, y)).filter(|height| *height < f64::INFINITY).unwrap_or(f64::NEG_INFINITY)
 }
 
 /// argmin minimises, through a shared reference, and needs finite costs.
@@ -29,7 +52,7 @@ impl<P, F: FnMut(&P) -> f64> CostFunction for Depth<F, P> {
     type Output = f64;
 
     fn cost(&self, at: &P) -> Result<f64, Error> {
-        Ok((-self.0.borrow_mut()(at)).clamp(-1e150, 1e150))
+        Ok((-self.0.borrow_mut()(at)).clamp(-DEEPEST, DEEPEST))
     }
 }
 
@@ -42,15 +65,16 @@ pub(crate) fn along_axis(
     known: f64,
 ) -> f64 {
     let start = y[axis];
-    let solver = BrentOpt::new(left, right).set_tolerance(4.0 * f64::EPSILON, 1e-6 * (right - left));
+    let solver = BrentOpt::new(left, right).set_tolerance(4.0 * f64::EPSILON, PRECISION * (right - left));
     let cost = depth(|position: &f64| {
         y[axis] = position.clamp(left, right);
-        height(level, y)
+        foothold(level, y)
     });
-    let result = Executor::new(cost, solver).configure(|state| state.max_iters(40)).ctrlc(false).run();
+    let result =
+        Executor::new(cost, solver).configure(|state| state.max_iters(BRENT_STEPS)).ctrlc(false).run();
     let best =
         result.ok().and_then(|result| Some((*result.state.get_best_param()?, -result.state.get_best_cost())));
-    let (position, value) = best.filter(|(_, value)| *value > known.max(-1e150)).unwrap_or((start, known));
+    let (position, value) = best.filter(|(_, value)| *value > known.max(-DEEPEST)).unwrap_or((start, known));
     y[axis] = position.clamp(left.min(start), right.max(start));
     value
 }
@@ -61,20 +85,19 @@ pub(crate) fn without_derivatives(level: &mut LowerLevel, indices: &[Variable], 
     let vertex = |axis: usize| {
         let mut vertex = y.to_vec();
         if let Some(index) = indices.get(axis) {
-            let step = 0.1 * (index.upper - index.lower);
+            let step = SIMPLEX_SIZE * (index.upper - index.lower);
             vertex[axis] += if y[axis] + step <= index.upper { step } else { -step };
         }
         vertex
     };
     let simplex = NelderMead::new((0..=y.len()).map(vertex).collect());
     let cost =
-        depth(|y: &Vec<f64>| if stop.is_due() { f64::NEG_INFINITY } else { height(level, &project(y)) });
-    let iterations = 80 * indices.len() as u64;
+        depth(|y: &Vec<f64>| if stop.is_due() { f64::NEG_INFINITY } else { foothold(level, &project(y)) });
+    let iterations = SIMPLEX_STEPS_PER_INDEX * indices.len() as u64;
     let result =
         Executor::new(cost, simplex).configure(|state| state.max_iters(iterations)).ctrlc(false).run();
     if let Some(best) = result.ok().and_then(|result| result.state.best_param) {
-        // The simplex ends right on a condition's edge, where no enclosure could show it to be inside.
-        let retreat = if level.conditions.is_empty() { 0.0 } else { 1e-9 };
+        let retreat = if level.conditions.is_empty() { 0.0 } else { RETREAT };
         y.iter_mut().zip(project(&best)).for_each(|(y, best)| *y = best + retreat * (*y - best));
     }
 }
@@ -152,14 +175,13 @@ pub(crate) fn by_gradient(
         start.push(level.value(y) / unit);
         bounds.to_mut().push(Variable::new("", f64::NEG_INFINITY, f64::INFINITY));
     }
-    // A tangent to a curved edge closes the proof only if it touches at the maximum itself.
-    let precision = if level.conditions.is_empty() { 1e-6 } else { 1e-10 };
+    let precision = if level.conditions.is_empty() { PRECISION } else { EDGE_PRECISION };
     let functions = &mut Ascent { level, dimension: y.len(), unit };
     sqp.forget_curvature();
     sqp.minimize(
         Task { functions, bounds: &bounds, margin: CONDITION_MARGIN, precision, stop },
         &start,
-        30 + 3 * y.len() as u64,
+        ASCENT_STEPS + ASCENT_STEPS_PER_INDEX * y.len() as u64,
     );
     y.copy_from_slice(&sqp.x[..y.len()]);
 }

@@ -2,6 +2,11 @@
 
 use crate::qp::{add_multiple, dot};
 
+/// An update keeps this share of the curvature along its step, so that the matrix stays positive definite.
+const DAMPING: f64 = 0.1;
+/// The first step may happen to be along a flat direction, so the guess shrinks to this share at most.
+const LEAST_FIRST_SHARE: f64 = 1e-4;
+
 /// The estimate of the Lagrangian's Hessian, which is worth keeping between similar problems.
 #[derive(Default)]
 pub(crate) struct Curvature {
@@ -16,16 +21,16 @@ impl Curvature {
         let (n, mut along) = (step.len(), dot(step, change));
         if std::mem::take(&mut self.is_fresh) && along > 0.0 {
             // The first step says how large the curvature is (Shanno and Phua, 1978).
-            let size = (along / dot(step, step)).max(1e-4 * self.matrix[0]);
+            let size = (along / dot(step, step)).max(LEAST_FIRST_SHARE * self.matrix[0]);
             self.matrix.iter_mut().step_by(n + 1).for_each(|entry| *entry = size);
         }
         product.clear();
         product.extend(self.matrix.chunks_exact(n).map(|row| dot(row, step)));
         let assumed = dot(step, product);
-        if along < 0.1 * assumed {
-            let share = 0.9 * assumed / (assumed - along);
+        if along < DAMPING * assumed {
+            let share = (1.0 - DAMPING) * assumed / (assumed - along);
             change.iter_mut().zip(&*product).for_each(|(y, hs)| *y = share * *y + (1.0 - share) * hs);
-            along = 0.1 * assumed;
+            along = DAMPING * assumed;
         }
         if !(along > 0.0 && along.is_finite() && assumed > 0.0) {
             return self.matrix.clear();

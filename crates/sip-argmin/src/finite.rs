@@ -2,12 +2,23 @@
 
 use sip_core::{FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, Function, Problem};
 
-use crate::sqp::{Functions, Sqp, Task};
+use crate::sqp::{Functions, MARGIN_SHARE, Sqp, Task};
 
 /// Past this the dense algebra costs more than a proposal is worth.
 const MAX_VARIABLES: usize = 400;
 /// The rows that the descent starts with, beyond two for each variable. The rest join if violated.
 const WORKING_ROWS: usize = 12;
+/// Each descent brings in the rows that the last one violated. Needing more means wandering.
+const MAX_DESCENTS: usize = 20;
+/// The steps of one descent, with those for each variable, whose curvature BFGS has to learn.
+const STEPS: u64 = 40;
+const STEPS_PER_VARIABLE: u64 = 6;
+/// An error in x costs its square, so this share of the margin's root costs far less than the margin.
+const PRECISION_PER_ROOT: f64 = 1e-2;
+/// Shorter steps are rounding.
+const FINEST: f64 = 1e-12;
+/// A coarser result would be a poor start for the next descent.
+const COARSEST: f64 = 1e-5;
 
 /// Finds a local minimum of the finite problem by sequential quadratic programming (Powell, 1978).
 /// Integer variables stay where they start. See the crate's example.
@@ -73,7 +84,7 @@ impl FiniteSolver for LocalSolver<'_> {
             if bounds.len() > MAX_VARIABLES || task.stop.is_due() {
                 return failed;
             }
-            let max_margin = 0.5 * self.problem.constraints()[cut.constraint].max_slack;
+            let max_margin = MARGIN_SHARE * self.problem.constraints()[cut.constraint].max_slack;
             self.rows.all.push((self.problem.at_index(cut.constraint, &cut.y), max_margin));
         }
         if self.sqp.x != task.start {
@@ -82,19 +93,23 @@ impl FiniteSolver for LocalSolver<'_> {
         let mut x = task.start.to_vec();
         self.rows.working = vec![0];
         self.recruit(task, &x, f64::NEG_INFINITY);
-        for _ in 0..20 {
+        for _ in 0..MAX_DESCENTS {
             // Without a margin the point is meant for tangents, which need the optimum itself.
-            let precision = (1e-2 * task.margin.sqrt()).clamp(1e-12, 1e-5);
+            let precision = (PRECISION_PER_ROOT * task.margin.sqrt()).clamp(FINEST, COARSEST);
             let descent =
                 Task { functions: &mut self.rows, bounds, margin: task.margin, precision, stop: &task.stop };
-            if !self.sqp.minimize(descent, &x, 40 + 6 * x.len() as u64) {
+            if !self.sqp.minimize(descent, &x, STEPS + STEPS_PER_VARIABLE * x.len() as u64) {
                 self.sqp.forget_curvature();
                 break;
             }
             x.clone_from(&self.sqp.x);
+            // Recruiting reorders the working rows, which the multipliers refer to.
+            let by_cut =
+                |&(function, multiplier): &(usize, f64)| (self.rows.working[function] - 1, multiplier);
+            let multipliers = self.sqp.multipliers().iter().map(by_cut).collect();
             if !self.recruit(task, &x, 0.0) {
                 let mut answer = FiniteAnswer::solved(x);
-                answer.price = Some(self.sqp.price);
+                (answer.price, answer.multipliers) = (Some(self.sqp.price), multipliers);
                 return answer;
             }
         }

@@ -1,5 +1,17 @@
 //! Strictly convex quadratic programs, by the dual method of Goldfarb and Idnani (1983).
 
+/// A solve activates about one row for each variable, so one that takes this many steps is cycling.
+const STEPS_PER_VARIABLE: usize = 20;
+const STEPS: usize = 50;
+/// A relative violation that is rounding.
+const ROUNDING: f64 = 1e-15;
+/// A relative violation that may stay if its row cannot be activated.
+const HARMLESS: f64 = 1e-12;
+/// The squared sine of an angle to the active rows at which a row counts as their combination.
+const DEPENDENT: f64 = 1e-26;
+/// Up to this many variables, a solve is too quick to need a look at the clock.
+const QUICK: usize = 30;
+
 /// Minimises ½ dᵀHd + gᵀd subject to rows · d ≤ limits.
 #[derive(Default)]
 pub(crate) struct Qp {
@@ -53,10 +65,10 @@ impl Qp {
             add_multiple(&mut self.solution, -dot(axis, gradient), axis);
         }
         let mut largest = 0.0_f64;
-        for _ in 0..20 * n + 50 {
+        for _ in 0..STEPS_PER_VARIABLE * n + STEPS {
             // The solution's error scales with the largest value that it has passed through.
             largest = self.solution.iter().fold(largest, |largest, d| largest.max(d.abs()));
-            let (mut worst, mut most) = (None, 1e-15 * largest);
+            let (mut worst, mut most) = (None, ROUNDING * largest);
             for (i, (row, limit)) in self.rows.chunks_exact(n).zip(&self.limits).enumerate() {
                 let excess = dot(row, &self.solution) - limit;
                 if excess > most && self.active.iter().all(|(active, _)| *active != i) {
@@ -65,8 +77,8 @@ impl Qp {
             }
             match worst {
                 None => return self.polish(),
-                Some(row) if !self.activate(row) => return most <= 1e-12 * largest && self.polish(),
-                Some(_) if n > 30 && stop() => return false,
+                Some(row) if !self.activate(row) => return most <= HARMLESS * largest && self.polish(),
+                Some(_) if n > QUICK && stop() => return false,
                 Some(_) => {}
             }
         }
@@ -123,7 +135,7 @@ impl Qp {
                 self.dual_step[k] = step;
             }
             let free = dot(&self.normal[count..], &self.normal[count..]);
-            let is_independent = free > 1e-26 * dot(&self.normal, &self.normal);
+            let is_independent = free > DEPENDENT * dot(&self.normal, &self.normal);
             let full = if is_independent {
                 (dot(row, &self.solution) - self.limits[entering]) / free
             } else {

@@ -7,7 +7,49 @@ use sip_core::{Stop, Variable, slope};
 use crate::curvature::Curvature;
 use crate::qp::{Qp, add_multiple, dot};
 
+/// A margin takes at most this share of the room that a constraint has, so that some interior is left.
+pub(crate) const MARGIN_SHARE: f64 = 0.5;
+/// Each backtrack at least halves the step, so this many leave next to nothing of it.
 const MAX_BACKTRACKS: usize = 24;
+/// The shares of a step that a backtrack may keep, so that a bad fit neither stalls nor ends the search.
+const LEAST_KEPT: f64 = 0.1;
+const MOST_KEPT: f64 = 0.5;
+/// A step has to gain this share of what was predicted (Armijo's condition).
+const SUFFICIENT_GAIN: f64 = 0.05;
+/// The merit's relative error: a few roundings in each of its terms.
+const MERIT_NOISE: f64 = 8.0 * f64::EPSILON;
+/// The penalty is exact once it exceeds the multipliers, and this factor allows for their error.
+const PENALTY_FACTOR: f64 = 1.5;
+/// The least penalty, as a share of the objective's slope, so that a violation is never free.
+const LEAST_PENALTY_SHARE: f64 = 1e-3;
+/// The least penalty where the objective is flat.
+const LEAST_PENALTY: f64 = 1e-100;
+/// The distance from a constraint that got worse although it has no slope: too far for any step.
+const HOPELESS: f64 = 1e30;
+/// The first radius, which lets a step cross a scaled variable's whole range.
+const FIRST_RADIUS: f64 = 2.0;
+/// After an easy step the radius is at least this many times its length.
+const RADIUS_GROWTH: f64 = 3.0;
+/// After a step that took much backtracking it is this many times its length, so the next needs little.
+const RADIUS_AFTER_TROUBLE: f64 = 4.0;
+/// The least radius, so that one kink cannot freeze the descent.
+const LEAST_RADIUS: f64 = 1e-6;
+/// The shares of the violation that a step is asked to mend, until its QP is consistent.
+const MENDED_SHARES: [f64; 4] = [1.0, 0.5, 0.1, 0.01];
+/// With less violation than this, a QP that fails does so for its curvature and not for its rows.
+const SLIGHT_VIOLATION: f64 = 1e-6;
+/// Once a variable's scale has changed by this factor, the learnt curvature misleads.
+const STALE_SCALE: f64 = 50.0;
+/// Over a shorter step, the change of a gradient is mostly rounding.
+const LEAST_SQUARED_STEP: f64 = 1e-22;
+/// Steps back inside converge quadratically, so these are plenty.
+const RESTORING_STEPS: usize = 5;
+/// Their radius, which is no limit in effect.
+const RESTORING_RADIUS: f64 = 1e3;
+/// A distance outside that no step could mend, being rounding.
+const ROUNDING: f64 = 1e-15;
+/// A distance outside that still counts as a solution.
+const FEASIBLE: f64 = 1e-13;
 
 /// Minimise function 0 subject to every other function being at most zero.
 pub(crate) trait Functions {
@@ -82,7 +124,8 @@ impl Sqp {
     pub(crate) fn minimize(&mut self, mut task: Task, start: &[f64], max_iterations: u64) -> bool {
         self.x.clear();
         self.x.extend(task.bounds.iter().zip(start).map(|(bounds, x)| bounds.nearest(*x)));
-        (self.penalty, self.radius, self.price) = (0.0, 2.0, 0.0);
+        (self.penalty, self.radius, self.price) = (0.0, FIRST_RADIUS, 0.0);
+        self.multipliers.clear();
         if self.curvature.scales.len() != self.x.len() {
             self.rescale(task.bounds);
         }
@@ -95,6 +138,11 @@ impl Sqp {
             return false;
         };
         self.restore_feasibility(&mut task)
+    }
+
+    /// The constraints that the latest step rested on, with their multipliers.
+    pub(crate) fn multipliers(&self) -> &[(usize, f64)] {
+        &self.multipliers
     }
 
     pub(crate) fn forget_curvature(&mut self) {
@@ -138,7 +186,7 @@ impl Sqp {
                 norm = norm.max(g.abs());
             }
             (self.values[i], self.norms[i]) = (value, norm);
-            self.margins[i] = wanted.min(0.5 * room.max(0.0)).min(task.functions.max_margin(i));
+            self.margins[i] = wanted.min(MARGIN_SHARE * room.max(0.0)).min(task.functions.max_margin(i));
         }
         true
     }
@@ -149,7 +197,7 @@ impl Sqp {
             excess if excess <= 0.0 => 0.0,
             excess if excess.is_nan() => f64::INFINITY,
             excess if self.norms[i] > 0.0 => excess / self.norms[i],
-            _ => f64::from(u8::from(values[i] > self.values[i])) * 1e30,
+            _ => f64::from(u8::from(values[i] > self.values[i])) * HOPELESS,
         };
         (1..values.len()).map(distance).fold(0.0, f64::max)
     }
@@ -161,31 +209,40 @@ impl Sqp {
         let violation = self.violation(&self.values);
         let total: f64 = self.multipliers.iter().map(|&(i, multiplier)| multiplier * self.norms[i]).sum();
         let descent = dot(self.gradient(0), &self.step);
-        let needed =
-            (1.5 * total).max(if violation > 0.0 { 2.0 * descent / (share * violation) } else { 0.0 });
-        self.penalty = needed.max(0.5 * (self.penalty + needed)).max(1e-3 * self.norms[0]).max(1e-100);
+        let needed = (PENALTY_FACTOR * total).max(if violation > 0.0 {
+            2.0 * descent / (share * violation)
+        } else {
+            0.0
+        });
+        self.penalty = needed
+            .max(0.5 * (self.penalty + needed))
+            .max(LEAST_PENALTY_SHARE * self.norms[0])
+            .max(LEAST_PENALTY);
         self.price = total;
         let predicted = descent - self.penalty * share * violation;
         let merit = self.values[0] + self.penalty * violation;
-        let noise = 8.0 * f64::EPSILON * (merit.abs() + self.penalty + self.norms[0]);
+        let noise = MERIT_NOISE * (merit.abs() + self.penalty + self.norms[0]);
 
         let mut fraction = 1.0;
         for attempt in 0..MAX_BACKTRACKS {
             let reached = self.merit_after(task, fraction);
-            if reached <= merit + 0.05 * fraction * predicted + noise {
+            if reached <= merit + SUFFICIENT_GAIN * fraction * predicted + noise {
                 let taken = fraction * length;
-                self.radius =
-                    if attempt < 2 { self.radius.max(3.0 * taken) } else { (4.0 * taken).max(1e-6) };
+                self.radius = if attempt < 2 {
+                    self.radius.max(RADIUS_GROWTH * taken)
+                } else {
+                    (RADIUS_AFTER_TROUBLE * taken).max(LEAST_RADIUS)
+                };
                 return self.move_to_trial(task) && taken > task.precision;
             }
-            if attempt > 0 || !self.correct_step(task, merit + 0.05 * predicted + noise) {
+            if attempt > 0 || !self.correct_step(task, merit + SUFFICIENT_GAIN * predicted + noise) {
                 // The minimum of a parabola through what is known, within safe limits.
                 let fitted = -0.5 * predicted * fraction / (reached - merit - predicted * fraction);
-                fraction *= if fitted > 0.1 { fitted.min(0.5) } else { 0.1 };
+                fraction *= if fitted > LEAST_KEPT { fitted.min(MOST_KEPT) } else { LEAST_KEPT };
             } else {
                 return self.move_to_trial(task);
             }
-            if fraction * length < 0.1 * task.precision {
+            if fraction * length < LEAST_KEPT * task.precision {
                 break;
             }
         }
@@ -197,7 +254,7 @@ impl Sqp {
     fn find_step(&mut self, task: &Task) -> Option<f64> {
         let n = self.x.len();
         let violation = self.violation(&self.values);
-        for share in [1.0, 0.5, 0.1, 0.01] {
+        for share in MENDED_SHARES {
             for _ in 0..2 {
                 if self.curvature.matrix.is_empty() {
                     let size = if self.norms[0] > 0.0 { self.norms[0] } else { 1.0 };
@@ -215,7 +272,7 @@ impl Sqp {
                     self.multipliers.extend(active.map(|(i, multiplier)| (i, multiplier / self.norms[i])));
                     return Some(share);
                 }
-                if self.curvature.is_fresh || violation > 1e-6 {
+                if self.curvature.is_fresh || violation > SLIGHT_VIOLATION {
                     break;
                 }
                 self.curvature.matrix.clear();
@@ -282,7 +339,7 @@ impl Sqp {
         }
         std::mem::swap(&mut self.x, &mut self.trial);
         let is_stale = |((bounds, x), scale): ((&Variable, &f64), &f64)| {
-            !(0.02..50.0).contains(&(bounds.scale(*x) / scale))
+            !(1.0 / STALE_SCALE..STALE_SCALE).contains(&(bounds.scale(*x) / scale))
         };
         if task
             .bounds
@@ -305,7 +362,7 @@ impl Sqp {
         add_lagrangian(self, -1.0);
         let is_defined = self.linearize(task);
         add_lagrangian(self, 1.0);
-        if is_defined && dot(&self.step, &self.step) > 1e-22 {
+        if is_defined && dot(&self.step, &self.step) > LEAST_SQUARED_STEP {
             self.curvature.update(&self.step, &mut change, &mut self.hessian_step);
         }
         self.gradient_change = change;
@@ -318,12 +375,12 @@ impl Sqp {
         let is_inside = |sqp: &Self, slack: f64| {
             (1..sqp.values.len()).all(|i| sqp.values[i] <= slack * sqp.norms[i] - 0.5 * sqp.margins[i])
         };
-        for _ in 0..5 {
-            if is_inside(self, if task.margin > 0.0 { 0.0 } else { 1e-15 }) || task.stop.is_due() {
+        for _ in 0..RESTORING_STEPS {
+            if is_inside(self, if task.margin > 0.0 { 0.0 } else { ROUNDING }) || task.stop.is_due() {
                 break;
             }
             let identity: Vec<f64> = (0..n * n).map(|k| f64::from(u8::from(k % (n + 1) == 0))).collect();
-            self.state_qp(task, 0.0, 1e3, None);
+            self.state_qp(task, 0.0, RESTORING_RADIUS, None);
             if !self.qp.solve(&identity, &vec![0.0; n], &|| task.stop.is_due()) {
                 break;
             }
@@ -334,7 +391,6 @@ impl Sqp {
                 return false;
             }
         }
-        (1..self.values.len())
-            .all(|i| self.values[i] <= 1e-13 * self.norms[i].max(self.values[i].abs().min(1e-2)))
+        (1..self.values.len()).all(|i| self.values[i] <= FEASIBLE * self.norms[i])
     }
 }

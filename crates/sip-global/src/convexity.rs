@@ -2,6 +2,11 @@
 
 use sip_interval::{Interval, rounding_error};
 
+/// The size assumed of a zero matrix, so that its pivots do not underflow.
+const LEAST_SIZE: f64 = 1e-280;
+/// The least pivot, as a share of the largest entry: below its rounding error, so that it costs nothing.
+const LEAST_PIVOT: f64 = 1e-17;
+
 /// A modified Cholesky factorisation (Gill and Murray, 1974).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cholesky {
@@ -15,7 +20,7 @@ impl Cholesky {
         self.n = n;
         self.factor.clear();
         self.factor.resize(n * n, 0.0);
-        let largest = matrix.iter().fold(1e-280_f64, |largest, entry| largest.max(entry.abs()));
+        let largest = matrix.iter().fold(LEAST_SIZE, |largest, entry| largest.max(entry.abs()));
         for j in 0..n {
             let mut column_size = 0.0_f64;
             for i in j..n {
@@ -23,8 +28,10 @@ impl Cholesky {
                 self.factor[i * n + j] = rest;
                 column_size = if i > j { column_size.max(rest.abs()) } else { 0.0 };
             }
-            let pivot =
-                self.factor[j * n + j].max(column_size * (column_size / largest)).max(1e-17 * largest).sqrt();
+            let pivot = self.factor[j * n + j]
+                .max(column_size * (column_size / largest))
+                .max(LEAST_PIVOT * largest)
+                .sqrt();
             (j + 1..n).for_each(|i| self.factor[i * n + j] /= pivot);
             self.factor[j * n + j] = pivot;
         }

@@ -31,6 +31,8 @@ mod queue;
 mod relaxation;
 mod resources;
 mod row;
+#[cfg(test)]
+mod testing;
 
 pub use finite::GlobalSolver;
 pub use llp::GlobalOracle;

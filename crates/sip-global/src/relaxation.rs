@@ -7,9 +7,24 @@ use sip_tape::{Tape, Workspace};
 
 use crate::row::Row;
 
+/// Stands in for a larger or infinite size in a heuristic, so that products of a few stay finite.
+pub(crate) const HUGE: f64 = 1e100;
+/// The scales of a variable that leave the LP's products finite.
+pub(crate) const USABLE_SCALES: std::ops::Range<f64> = 1.0 / HUGE..HUGE;
+/// A plane that shows less than this share of a violation hardly moves the LP's solution.
+const FAIR_SHARE: f64 = 0.05;
+/// How far the LP may go below an inherited bound, in the objective's scale: past any plane's reach.
+const DEPTH_IN_SCALES: f64 = 16.0;
+/// The same as a share of the bound, so that rounding cannot swallow it.
+const RELATIVE_DEPTH: f64 = 1e-3;
+/// A solution within this share of a side from its end shows that an LP for that end would gain little.
+const TOUCHING: f64 = 0.02;
+/// Up to this many variables, an LP is too quick to need a look at the clock.
+const QUICK_COLUMNS: usize = 30;
+
 #[derive(Debug, Default)]
 pub(crate) struct Relaxation {
-    pub(crate) work: Workspace,
+    work: Workspace,
     lp: Lp,
     /// What the caller calls the source of each of the LP's rows.
     origins: Vec<usize>,
@@ -54,8 +69,8 @@ impl Relaxation {
             tape.underestimate(&mut self.coefficients, &mut self.work)
         };
         let shown = constant + self.coefficients.iter().zip(near).map(|(a, x)| a * x).sum::<f64>();
-        let is_useful =
-            constant.is_finite() && violation.is_none_or(|violation| shown > 0.05 * violation.min(1e100));
+        let is_useful = constant.is_finite()
+            && violation.is_none_or(|violation| shown > FAIR_SHARE * violation.min(HUGE));
         if is_useful {
             self.commit(origin, constant);
         }
@@ -74,7 +89,7 @@ impl Relaxation {
             let others = self.coefficients[..objective].iter().zip(self.lp.scales());
             let scale =
                 others.map(|(a, scale)| (a * scale).abs()).sum::<f64>() / self.coefficients[objective].abs();
-            self.has_objective_scale = (1e-100..1e100).contains(&scale);
+            self.has_objective_scale = USABLE_SCALES.contains(&scale);
             if self.has_objective_scale {
                 self.lp.set_scale(objective, scale);
             }
@@ -103,7 +118,7 @@ impl Relaxation {
     }
 
     /// Raises the objective's lower end, tightens the other sides by their reduced costs, and
-    /// writes the LP's solution to `point`. Returns the objective there.
+    /// writes the LP's solution to `point`. Returns the objective there, which may lie below the box.
     pub(crate) fn minimize(
         &mut self,
         domain: &mut [Interval],
@@ -113,7 +128,7 @@ impl Relaxation {
         let objective = domain.len() - 1;
         // An inherited bound must not hold the LP up, or it would have no multipliers to show.
         let side = domain[objective];
-        let depth = (16.0 * self.lp.scales()[objective]).max(side.lo().abs() * 1e-3);
+        let depth = (DEPTH_IN_SCALES * self.lp.scales()[objective]).max(side.lo().abs() * RELATIVE_DEPTH);
         domain[objective] = side.hull(side - depth);
         self.lp.set_box(domain);
         domain[objective] = side;
@@ -152,10 +167,10 @@ impl Relaxation {
         for (end, direction) in [Direction::Down, Direction::Up].into_iter().enumerate() {
             for &j in variables {
                 for ((touched, x), side) in self.is_touched.iter_mut().zip(self.lp.point()).zip(&*domain) {
-                    let near = 0.02 * side.width();
+                    let near = TOUCHING * side.width();
                     *touched = [touched[0] || *x <= side.lo() + near, touched[1] || *x >= side.hi() - near];
                 }
-                if self.is_touched[j][end] || domain.len() > 30 && stop.is_due() {
+                if self.is_touched[j][end] || domain.len() > QUICK_COLUMNS && stop.is_due() {
                     continue;
                 }
                 let outcome = self.lp.optimize(j, direction, &|| stop.is_due());

@@ -7,6 +7,10 @@ use crate::convexity::Cholesky;
 
 /// Proving a quadratic convex costs the cube of its number of inputs.
 const MAX_QUADRATIC_INPUTS: usize = 250;
+/// A shift up to this share of the largest curvature is rounding. A larger one shows a saddle.
+const NEARLY_CONVEX: f64 = 1e-9;
+/// A value within this many widths of its enclosure may be rounding alone.
+pub(crate) const NOISE_WIDTHS: f64 = 4.0;
 
 /// Holds where any branch is at most zero.
 #[derive(Clone, Debug)]
@@ -127,7 +131,7 @@ fn convex_shifts(tape: &Tape) -> Option<Vec<(usize, f64)>> {
     let shift = |i: usize| {
         let doubts = (i * n..(i + 1) * n).map(|k| (halved[k] - nominal[k]).abs());
         let shift = doubts.fold(Interval::point(cholesky.shift(&nominal, i)), |sum, doubt| sum + doubt).hi();
-        (shift <= 1e-9 * nominal.iter().step_by(n + 1).fold(0.0, |a: f64, b| a.max(*b)))
+        (shift <= NEARLY_CONVEX * nominal.iter().step_by(n + 1).fold(0.0, |a: f64, b| a.max(*b)))
             .then_some((inputs[i], shift))
     };
     (0..n).map(shift).collect()

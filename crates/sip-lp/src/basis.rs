@@ -4,6 +4,11 @@
 use crate::kernels::{add_multiple, dot, eliminate, multiply};
 use crate::{Direction, Lp};
 
+/// Each refinement wins up to 16 digits, so this many lead back from a stand-in for infinity.
+const MAX_REFINEMENTS: usize = 4;
+/// What is left after a scaled correction this small is rounding.
+const LAST_CORRECTION: f64 = 1e-9;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Active {
     Lower(usize),
@@ -119,7 +124,7 @@ impl Lp {
 
     /// Moves the point back onto its active constraints, by iterative refinement.
     pub(crate) fn refine_point(&mut self) {
-        for _ in 0..4 {
+        for _ in 0..MAX_REFINEMENTS {
             self.snap_to_bounds();
             let mut largest = 0.0_f64;
             for k in 0..self.columns() {
@@ -129,7 +134,7 @@ impl Lp {
                     largest = largest.max(excess.abs() / self.norm(row));
                 }
             }
-            if largest <= 1e-9 {
+            if largest <= LAST_CORRECTION {
                 break;
             }
         }

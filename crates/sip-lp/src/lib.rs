@@ -24,6 +24,7 @@ mod basis;
 mod certificate;
 mod kernels;
 mod pricing;
+mod reach;
 mod simplex;
 
 use basis::Basis;
@@ -31,8 +32,12 @@ use certificate::Certificate;
 use pricing::Pricing;
 use sip_interval::Interval;
 
-/// Stands in for an infinite bound in the simplex method, though never in a proof.
-const FAR: f64 = 1e30;
+/// The least scale of a variable, so that a fixed one can be divided by.
+const LEAST_SCALE: f64 = 1e-100;
+/// A row with a larger norm is dropped, as its multiples would overflow.
+const LARGEST_NORM: f64 = 1e200;
+/// The norm that a row of zeros is given, so that it can be divided by.
+const LEAST_NORM: f64 = 1e-200;
 
 /// Which way to push a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,8 +63,12 @@ pub enum Outcome {
 /// Rows a · x ≤ b over a box, with the basis of the latest solve.
 #[derive(Clone, Debug, Default)]
 pub struct Lp {
+    /// The box as it was given.
+    domain: Vec<Interval>,
+    /// The box that the simplex method works in, whose sides are cut off at their reach.
     lower: Vec<f64>,
     upper: Vec<f64>,
+    reach: Vec<f64>,
     /// The size of a large move of each variable, which makes rows and pivots comparable.
     scales: Vec<f64>,
     coefficients: Vec<f64>,
@@ -81,18 +90,17 @@ impl Lp {
         self.norms.clear();
         self.basis.forget();
         self.certificate.multipliers.clear();
+        self.reach.clear();
         self.set_box(domain);
         self.scales.clear();
-        let scale = |side: &Interval| side.width().min(side.clamp(0.0).abs().max(1.0)).max(1e-100);
+        let scale = |side: &Interval| side.width().min(side.clamp(0.0).abs().max(1.0)).max(LEAST_SCALE);
         self.scales.extend(domain.iter().map(scale));
     }
 
     /// Changes the box and keeps the basis.
     pub fn set_box(&mut self, domain: &[Interval]) {
-        self.lower.clear();
-        self.lower.extend(domain.iter().map(|side| side.lo().max(side.hi().min(0.0) * 2.0 - FAR)));
-        self.upper.clear();
-        self.upper.extend(domain.iter().map(|side| side.hi().min(side.lo().max(0.0) * 2.0 + FAR)));
+        domain.clone_into(&mut self.domain);
+        self.cut_off_sides();
     }
 
     /// The size of a large move of each variable.
@@ -126,18 +134,19 @@ impl Lp {
         let start = self.rows() * self.columns();
         let row = &mut self.coefficients[start..];
         let norm: f64 = row.iter().zip(&self.scales).map(|(a, scale)| (a * scale).abs()).sum();
-        let is_usable = norm < 1e200 && right_side.is_finite();
+        let is_usable = norm < LARGEST_NORM && right_side.is_finite();
         if !is_usable {
             row.fill(0.0);
             self.radii.truncate(start);
         }
         self.right_sides.push(if is_usable { right_side } else { 0.0 });
-        self.norms.push(if is_usable && norm > 1e-200 { norm } else { 1e-200 });
+        self.norms.push(if is_usable && norm > LEAST_NORM { norm } else { LEAST_NORM });
+        self.extend_reach(self.rows() - 1);
     }
 
     /// Changes a row's right side and keeps the basis.
     pub fn set_right_side(&mut self, row: usize, right_side: f64) {
-        if self.norms[row] > 1e-200 {
+        if self.norms[row] > LEAST_NORM {
             self.right_sides[row] = right_side;
         }
     }

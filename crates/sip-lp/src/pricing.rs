@@ -7,6 +7,13 @@ use crate::Lp;
 use crate::basis::Active;
 use crate::kernels::{add_multiple, multiply, multiply_twice};
 
+/// Near the origin a row's terms vanish but the point's error does not, so they count as this share of its norm.
+const LEAST_TERMS: f64 = 1e-6;
+/// A larger squared length could overflow in an update.
+const MAX_SQUARE: f64 = 1e250;
+/// A larger norm could overflow when squared and summed.
+const MAX_NORM: f64 = 1e100;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pricing {
     /// Each row times the point.
@@ -73,7 +80,7 @@ impl Lp {
             Active::Row(i) => self.row(i).iter().zip(x).map(|(a, x)| (a * x).abs()).sum(),
             Active::Lower(j) | Active::Upper(j) => x[j].abs(),
         };
-        sum + 1e-6 * self.norm(constraint)
+        sum + LEAST_TERMS * self.norm(constraint)
     }
 
     fn length_of_combination(&self) -> f64 {
@@ -91,8 +98,7 @@ impl Lp {
         for constraint in (0..self.columns()).map(Active::Upper).chain((0..self.rows()).map(Active::Row)) {
             self.express(constraint);
             let length = self.length_of_combination();
-            // Rows of extreme size overflow when squared.
-            if !(length < 1e250 && self.norm(constraint) < 1e100) || stop() {
+            if !(length < MAX_SQUARE && self.norm(constraint) < MAX_NORM) || stop() {
                 return self.pricing.restart();
             }
             self.pricing.lengths.push(length);

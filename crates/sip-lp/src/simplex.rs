@@ -13,6 +13,42 @@ const DUAL_TOLERANCE: f64 = 4e-14;
 const PERTURBATION: f64 = 1e-9;
 /// Below this many entries a whole solve is too quick to need a look at the clock.
 const QUICK: usize = 2000;
+/// A solve that takes this long has failed. A sound one takes a few pivots for each variable.
+const MAX_PIVOTS: Pivots = Pivots { base: 100, per_variable: 40 };
+/// The further pivots allowed for each row, which may enter and leave.
+const MAX_PIVOTS_PER_ROW: usize = 2;
+/// A solve that takes this long is probably going in circles.
+const CIRCLING: Pivots = Pivots { base: 20, per_variable: 5 };
+/// The basis is factored afresh after this many, which costs about as much as they did.
+const FRESH: Pivots = Pivots { base: 50, per_variable: 2 };
+/// After this many pivots, and one for every other variable, the steepest edge pays for its set-up.
+const SHORT_SOLVE: usize = 8;
+/// A violation below this share of the longest step may be that step's error.
+const DRIFT_ERROR: f64 = 1e-8;
+/// A scaled violation that is small enough to be rounding in a badly conditioned basis.
+const SLIGHT_VIOLATION: f64 = 1e-9;
+/// A tolerance grows by this factor with each pivot in circles, so that they end in a few dozen.
+const LOOSENING: f64 = 1.5;
+/// The share of the perturbation that the ratio test may give up for a larger pivot.
+const HARRIS_SLACK: f64 = 1e-3;
+/// Ratios this close are equal but for rounding.
+const TIE: f64 = 1e-12;
+/// A constraint at a smaller angle to an edge would make the basis nearly singular.
+const PARALLEL: f64 = 1e-9;
+/// This much extra room breaks ties in favour of the larger pivot.
+const HAIR: f64 = 1e-13;
+
+/// A number of pivots that grows with the LP.
+struct Pivots {
+    base: usize,
+    per_variable: usize,
+}
+
+impl Pivots {
+    fn for_size(&self, variables: usize) -> usize {
+        self.base + self.per_variable * variables
+    }
+}
 
 impl Lp {
     /// Pushes one variable as far as it goes, from the latest basis. `stop` is polled on the way.
@@ -46,7 +82,7 @@ impl Lp {
     }
 
     fn pivot_limit(&self) -> usize {
-        100 + 40 * self.columns() + 2 * self.rows()
+        MAX_PIVOTS.for_size(self.columns()) + MAX_PIVOTS_PER_ROW * self.rows()
     }
 
     fn dual(&mut self, stop: &dyn Fn() -> bool) -> Outcome {
@@ -57,11 +93,13 @@ impl Lp {
         self.pricing.restart();
         self.refine_point();
         for pivots in 0..self.pivot_limit() {
-            if pivots == 8 + self.columns() / 2 || self.pricing.is_steepest() && self.basis.updates == 0 {
+            if pivots == SHORT_SOLVE + self.columns() / 2
+                || self.pricing.is_steepest() && self.basis.updates == 0
+            {
                 self.measure_edges(stop);
             }
             let mut worst = self.most_violated(noise);
-            if drift > 0.0 && worst.is_none_or(|(_, size)| size < 1e-8 * drift) {
+            if drift > 0.0 && worst.is_none_or(|(_, size)| size < DRIFT_ERROR * drift) {
                 self.refine_point();
                 (worst, drift) = (self.most_violated(noise), 0.0);
             }
@@ -74,9 +112,9 @@ impl Lp {
                 self.read_ray(entering);
                 return Outcome::Infeasible;
             };
-            if pivots > 5 * self.columns() + 20 && size < 1e-9 {
+            if pivots > CIRCLING.for_size(self.columns()) && size < SLIGHT_VIOLATION {
                 // So many pivots for so little means that rounding is what is being chased.
-                noise *= 1.5;
+                noise *= LOOSENING;
             }
             let Basis { prices, combination, .. } = &mut self.basis;
             let step = prices[leaving].max(0.0) / combination[leaving];
@@ -97,13 +135,13 @@ impl Lp {
     }
 
     fn keep_fresh(&mut self, stop: &dyn Fn() -> bool) -> bool {
-        self.basis.updates < 50 + 2 * self.columns() || self.refactor(stop)
+        self.basis.updates < FRESH.for_size(self.columns()) || self.refactor(stop)
     }
 
     /// The dual ratio test: the active constraint whose multiplier reaches zero first.
     /// Among near ties it takes the largest pivot (Harris, 1973).
     fn leaving_constraint(&self) -> Option<usize> {
-        let slack = 1e-3 * PERTURBATION * self.scales[self.basis.objective.0];
+        let slack = HARRIS_SLACK * PERTURBATION * self.scales[self.basis.objective.0];
         let scaled = |k: usize| {
             let norm = self.norm(self.basis.active[k]);
             (k, self.basis.combination[k] * norm, self.basis.prices[k].max(0.0) * norm)
@@ -112,7 +150,7 @@ impl Lp {
         let largest = all().fold(0.0_f64, |largest, (_, rate, _)| largest.max(rate.abs()));
         let usable = || all().filter(|(_, rate, _)| *rate > PIVOT_TOLERANCE * largest);
         let reach = usable().map(|(_, rate, price)| (price + slack) / rate).fold(f64::INFINITY, f64::min);
-        let tied = usable().filter(|(_, rate, price)| *price <= reach * rate * (1.0 + 1e-12));
+        let tied = usable().filter(|(_, rate, price)| *price <= reach * rate * (1.0 + TIE));
         tied.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(k, ..)| k)
     }
 
@@ -142,9 +180,9 @@ impl Lp {
             self.step_along(leaving, -length);
             self.express(entering);
             self.basis.pivot(leaving, entering);
-            if pivots > 5 * self.columns() + 20 {
+            if pivots > CIRCLING.for_size(self.columns()) {
                 // Going on this long means circling, which ends once small prices are ignored.
-                tolerance *= 1.5;
+                tolerance *= LOOSENING;
             }
             if stop() || !self.keep_fresh(stop) {
                 break;
@@ -166,10 +204,9 @@ impl Lp {
         let (mut first, mut soonest) = (None, f64::INFINITY);
         for (constraint, rate) in bounds.chain(rows) {
             let norm = self.norm(constraint);
-            if rate > 1e-9 * speed * norm {
+            if rate > PARALLEL * speed * norm {
                 let room = (-self.excess(constraint)).max(0.0);
-                // A hair of extra room breaks ties in favour of the larger pivot.
-                let when = (room + 1e-13 * norm) / rate;
+                let when = (room + HAIR * norm) / rate;
                 if when < soonest {
                     (first, soonest) = (Some((constraint, room / rate)), when);
                 }

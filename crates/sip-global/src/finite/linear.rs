@@ -6,6 +6,9 @@ use sip_lp::{Direction, Lp, Outcome};
 use sip_model::Program;
 use sip_tape::{Tape, Workspace};
 
+use super::rows::MARGIN_SHARE;
+use crate::relaxation::USABLE_SCALES;
+
 struct RowInfo {
     /// Its position among the cuts; none for the objective's row.
     cut: Option<usize>,
@@ -56,7 +59,7 @@ impl<'a> Linear<'a> {
                 .zip(self.lp.scales())
                 .map(|(a, scale)| a.magnitude() * scale);
             let scale: f64 = rates.sum();
-            self.lp.set_scale(objective, if (1e-100..1e100).contains(&scale) { scale } else { 1.0 });
+            self.lp.set_scale(objective, if USABLE_SCALES.contains(&scale) { scale } else { 1.0 });
         }
         self.lp.add_uncertain_row(&coefficients, -constant.lo());
         self.rows.push(RowInfo { cut, right_side: -constant.lo() });
@@ -108,6 +111,7 @@ impl<'a> Linear<'a> {
         if outcome == Outcome::Optimal {
             answer.price =
                 Some(cuts().map(|(row, _, m)| m * slope(variables, task.start, self.lp.row(row))).sum());
+            answer.multipliers = cuts().map(|(_, cut, multiplier)| (cut, multiplier)).collect();
         }
         answer.nodes = 1;
         if task.is_proposal {
@@ -133,7 +137,8 @@ impl<'a> Linear<'a> {
         let least: f64 = terms.map(|(a, side)| a * if *a > 0.0 { side.lo() } else { side.hi() }).sum();
         let room = (self.rows[row].right_side - least)
             .min(self.program.constraints()[task.cuts[cut].constraint].max_slack);
-        (task.margin * slope(self.program.variables(), task.start, coefficients)).min(0.5 * room.max(0.0))
+        (task.margin * slope(self.program.variables(), task.start, coefficients))
+            .min(MARGIN_SHARE * room.max(0.0))
     }
 
     /// A safe bound loses rounding errors times the size of the box. So this first shrinks the box

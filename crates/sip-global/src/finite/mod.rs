@@ -2,12 +2,15 @@
 
 mod assess;
 mod bound;
+mod frontier;
+mod level;
 mod linear;
 mod node;
-mod pool;
 mod rows;
+mod rules;
 mod split;
 mod tree;
+mod working;
 
 use linear::Linear;
 use sip_core::{FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, Problem};
@@ -15,6 +18,9 @@ use sip_model::Program;
 use tree::Tree;
 
 use crate::Resources;
+
+/// A margin is a rough guess, so a tree is kept while the margin stays within this factor of its own.
+const SAME_MARGIN: f64 = 1.25;
 
 /// Minimises a program's objective subject to its stored points, globally and with a proof.
 ///
@@ -64,7 +70,9 @@ impl FiniteSolver for GlobalSolver<'_> {
             return self.linear.get_or_insert_with(|| Linear::new(program)).solve(task);
         }
         let slot = if task.is_proposal { &mut self.restricted } else { &mut self.relaxed };
-        slot.take_if(|tree| !(0.8 * task.margin..=1.25 * task.margin).contains(&tree.margin()));
+        slot.take_if(|tree| {
+            !(task.margin / SAME_MARGIN..=task.margin * SAME_MARGIN).contains(&tree.margin())
+        });
         slot.get_or_insert_with(|| Tree::new(program, task.margin)).search(task, &self.resources)
     }
 }

@@ -4,6 +4,16 @@ use std::sync::Arc;
 
 use sip_interval::Interval;
 
+/// New cuts have helped if they raised the bound by this share of the node's gap or of its own size.
+const HELPFUL_RISE: f64 = 0.05;
+/// After this many rounds of cuts that did not help, a node is split instead.
+const MAX_DISAPPOINTMENTS: u32 = 2;
+/// The bytes that an allocator adds to a node's few blocks.
+const ALLOCATOR_OVERHEAD: usize = 96;
+
+/// A variable, and its sides in the two halves.
+pub(super) type Split = (usize, Interval, Interval);
+
 /// What testing a node's point could bring.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Offer {
@@ -25,7 +35,7 @@ pub(super) struct Assessment {
     /// The objective's rise for each unit of margin.
     pub(super) price: f64,
     /// The variable to split, with the two new sides; none if the box is as small as doubles allow.
-    pub(super) split: Option<(usize, Interval, Interval)>,
+    pub(super) split: Option<Split>,
 }
 
 #[derive(Debug, Default)]
@@ -41,7 +51,9 @@ pub(super) struct Node {
     pub(super) seen: usize,
     pub(super) depth: u32,
     /// How often it has been bounded again for new cuts that hardly raised its bound.
-    pub(super) disappointments: u32,
+    disappointments: u32,
+    /// The cuts that its point rests on, with their multipliers, if that point may be handed back.
+    pub(super) multipliers: Vec<(usize, f64)>,
     /// The latest assessment, with the number of rows and the cutoff for which it holds.
     pub(super) assessed: Option<(Assessment, usize, f64)>,
 }
@@ -56,7 +68,34 @@ impl Node {
     }
 
     pub(super) fn bound(&self) -> f64 {
-        self.domain[self.domain.len() - 1].lo()
+        self.objective().lo()
+    }
+
+    pub(super) fn objective(&self) -> Interval {
+        self.domain[self.domain.len() - 1]
+    }
+
+    /// The stored points that may be violated somewhere in the box, out of `count` rows.
+    pub(super) fn reserve(&self, count: usize) -> impl Iterator<Item = usize> {
+        self.pool.iter().map(|&row| row as usize).chain(self.seen..count)
+    }
+
+    /// Moves the point's variables into the box.
+    pub(super) fn clamp_point(&mut self) {
+        let sides = &self.domain[..self.domain.len() - 1];
+        self.point.iter_mut().zip(sides).for_each(|(x, side)| *x = side.clamp(*x));
+    }
+
+    /// Withdraws a promising offer if earlier ones did not help. `before` is the objective's former side.
+    pub(super) fn temper(&mut self, mut assessment: Assessment, before: Interval) -> Assessment {
+        if assessment.offer == Offer::Promising && self.assessed.is_some() {
+            let has_risen = self.bound() - before.lo() > HELPFUL_RISE * before.width().min(before.lo().abs());
+            self.disappointments += u32::from(!has_risen);
+            if self.disappointments > MAX_DISAPPOINTMENTS {
+                assessment.offer = Offer::None;
+            }
+        }
+        assessment
     }
 
     /// Whether `x` lies in the box, whatever its objective is.
@@ -67,15 +106,12 @@ impl Node {
     /// The memory that it owns, with the allocator's overhead and its share of the pool.
     pub(super) fn bytes(&self) -> usize {
         let indices = self.working.capacity() + self.pool.len() / 2;
-        size_of::<Self>() + 96 + 16 * self.domain.capacity() + 8 * self.point.capacity() + 4 * indices
+        let pairs = self.domain.capacity() + self.multipliers.capacity();
+        size_of::<Self>() + ALLOCATOR_OVERHEAD + 16 * pairs + 8 * self.point.capacity() + 4 * indices
     }
 
     /// Turns it into one half, and `sibling` into the other, reusing the sibling's memory.
-    pub(super) fn split_with(
-        &mut self,
-        sibling: &mut Self,
-        (variable, own, other): (usize, Interval, Interval),
-    ) {
+    pub(super) fn split_with(&mut self, sibling: &mut Self, (variable, own, other): Split) {
         (self.depth, self.assessed) = (self.depth + 1, None);
         (self.disappointments, sibling.disappointments) = (0, 0);
         sibling.domain.clone_from(&self.domain);

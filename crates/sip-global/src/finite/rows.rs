@@ -6,6 +6,9 @@ use sip_tape::{Tape, Workspace};
 
 use crate::row::Row;
 
+/// A margin takes at most this share of the room that a row has, so that some interior is left.
+pub(super) const MARGIN_SHARE: f64 = 0.5;
+
 /// Where a row comes from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Origin {
@@ -83,7 +86,7 @@ impl<'a> Rows<'a> {
         tape.gradient(start, &mut gradient, &mut work);
         let room = (-tape.range(self.program.domain(), &mut work).lo())
             .min(self.program.constraints()[constraint].max_slack);
-        (self.margin * slope(self.program.variables(), start, &gradient)).min(0.5 * room.max(0.0))
+        (self.margin * slope(self.program.variables(), start, &gradient)).min(MARGIN_SHARE * room.max(0.0))
     }
 
     fn push(&mut self, row: Row, origin: Origin) {

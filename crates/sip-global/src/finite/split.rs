@@ -2,49 +2,69 @@
 
 use sip_core::Problem;
 use sip_interval::Interval;
+use sip_tape::Workspace;
 
-use super::bound::Bounder;
-use super::node::Node;
+use super::node::{Node, Split};
 use super::rows::Rows;
+use super::working::WorkingSet;
+use crate::relaxation::HUGE;
 use crate::row::Fate;
 
+/// An LP's solution this near to an integer is that integer, up to the LP's own error.
 const INTEGRALITY: f64 = 1e-7;
+/// Below this, which is nearly 2⁵³, an integer's successor is a double.
+const EXACT_INTEGERS: f64 = 9e15;
+/// How far a split leans from the middle to the relaxed point, to make both halves' planes tight there.
+const LEANING: f64 = 0.3;
+/// A bound of 1e8 says nothing about a variable's scale, so this many times its size caps the yardstick.
+const YARDSTICK_SIZES: f64 = 8.0;
+/// The power of a side's relative width in its rank, which keeps boxes from growing thin.
+const WIDTH_WEIGHT: f64 = 0.7;
+/// A violated row costs at least this share of the gap, so that it counts without a multiplier.
+const LEAST_COST: f64 = 1e-6;
 
-impl Bounder {
-    pub(super) fn most_fractional(&self, rows: &Rows, node: &Node) -> Option<usize> {
-        let fraction = |j: &usize| (node.domain[*j].clamp(node.point[*j]) - node.point[*j].round()).abs();
-        let integers = rows.hard_variables.iter().filter(|&&j| rows.program.variables()[j].integer);
-        let open = integers.filter(|j| fraction(j) > INTEGRALITY && !node.domain[**j].is_point());
-        open.max_by(|a, b| fraction(a).total_cmp(&fraction(b))).copied()
-    }
+pub(super) fn most_fractional(rows: &Rows, node: &Node) -> Option<usize> {
+    let fraction = |j: &usize| (node.domain[*j].clamp(node.point[*j]) - node.point[*j].round()).abs();
+    let integers = rows.hard_variables.iter().filter(|&&j| rows.program.variables()[j].integer);
+    let open = integers.filter(|j| fraction(j) > INTEGRALITY && !node.domain[**j].is_point());
+    open.max_by(|a, b| fraction(a).total_cmp(&fraction(b))).copied()
+}
 
+#[derive(Default)]
+pub(super) struct Splitter {
+    work: Workspace,
+    intervals: Vec<Interval>,
+    scores: Vec<f64>,
+    row_scores: Vec<f64>,
+}
+
+impl Splitter {
     /// A fractional integer, or else the variable that is most to blame for the relaxation's gap.
-    pub(super) fn choose_split(&mut self, rows: &Rows, node: &Node) -> Option<(usize, Interval, Interval)> {
+    pub(super) fn choose(&mut self, rows: &Rows, node: &Node, working: &WorkingSet) -> Option<Split> {
         let variables = rows.program.variables();
         let halves = |j: usize, at: f64| {
             let side = node.domain[j];
-            let (low, high) = if variables[j].integer && side.magnitude() < 9e15 {
+            let (low, high) = if variables[j].integer && side.magnitude() < EXACT_INTEGERS {
                 let side = Some(side.integers()).filter(|side| !side.is_empty())?;
                 let last = side.clamp(at.floor()).min(side.hi() - 1.0);
                 (!side.is_point())
                     .then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
             } else {
-                // Leaning towards the relaxed point makes both halves' planes tight near it.
-                let leaning = 0.7 * at + 0.3 * side.clamp(node.point[j]);
+                let leaning = (1.0 - LEANING) * at + LEANING * side.clamp(node.point[j]);
                 let halves = (Interval::new(side.lo(), leaning), Interval::new(leaning, side.hi()));
                 if side.lo() < leaning && leaning < side.hi() { halves } else { side.bisect()? }
             };
             Some((j, low, high))
         };
-        if let Some(j) = self.most_fractional(rows, node) {
+        if let Some(j) = most_fractional(rows, node) {
             return halves(j, node.domain[j].clamp(node.point[j]));
         }
-        self.score_variables(rows, node);
-        // A bound of 1e8 says nothing about a variable's scale, so its current size caps the yardstick.
-        let yardstick =
-            |j: usize| rows.program.domain()[j].width().min(8.0 * node.domain[j].magnitude().max(1.0));
+        self.score_variables(rows, node, working);
+        let yardstick = |j: usize| {
+            rows.program.domain()[j].width().min(YARDSTICK_SIZES * node.domain[j].magnitude().max(1.0))
+        };
         let relative_width = |j: usize| node.domain[j].width() / yardstick(j);
-        let rank = |j: usize| (self.scores[j] * relative_width(j).powf(0.7), relative_width(j));
+        let rank = |j: usize| (self.scores[j] * relative_width(j).powf(WIDTH_WEIGHT), relative_width(j));
         let best = |candidates: &mut dyn Iterator<Item = usize>| {
             let splittable = candidates.filter_map(|j| halves(j, node.domain[j].mid()));
             splittable.max_by(|a, b| rank(a.0).partial_cmp(&rank(b.0)).unwrap_or(std::cmp::Ordering::Equal))
@@ -53,13 +73,13 @@ impl Bounder {
     }
 
     /// Shares out each violated row's cost among its variables, by how much its slopes vary.
-    fn score_variables(&mut self, rows: &Rows, node: &Node) {
-        let (columns, work) = (node.domain.len(), &mut self.relaxation.work);
+    fn score_variables(&mut self, rows: &Rows, node: &Node, working: &WorkingSet) {
+        let (columns, work) = (node.domain.len(), &mut self.work);
         self.scores.clear();
         self.scores.resize(columns, 0.0);
         self.intervals.resize(columns, Interval::ZERO);
-        let open_gap = node.domain[columns - 1].width().min(1.0 + node.bound().abs()).min(1e100);
-        let violated = self
+        let open_gap = node.domain[columns - 1].width().min(1.0 + node.bound().abs()).min(HUGE);
+        let violated = working
             .members
             .iter()
             .filter(|m| m.value > 0.0 && m.fate != Fate::Met && !rows.all[m.row].is_affine);
@@ -89,11 +109,12 @@ impl Bounder {
                         .for_each(|(side, x)| *side = Interval::point(*x));
                     self.intervals[j] = node.domain[j];
                     let relative = node.domain[j].width() / rows.program.domain()[j].width();
-                    *score = tape.range(&self.intervals, work).width().min(1e100 * relative);
+                    *score = tape.range(&self.intervals, work).width().min(HUGE * relative);
                 }
                 let total: f64 = self.row_scores.iter().sum();
-                let value = member.value.min(1e100);
-                let cost = (member.multiplier * value).max(open_gap * (value / variation).clamp(1e-6, 1.0));
+                let value = member.value.min(HUGE);
+                let cost =
+                    (member.multiplier * value).max(open_gap * (value / variation).clamp(LEAST_COST, 1.0));
                 for (score, &j) in self.row_scores.iter().zip(&rows.hard_variables).filter(|_| total > 0.0) {
                     self.scores[j] += cost.max(f64::MIN_POSITIVE) * (score / total);
                 }

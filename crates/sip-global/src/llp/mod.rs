@@ -1,20 +1,28 @@
 //! The certified oracle for the lower-level program.
 
 mod bound;
+mod cell;
+mod expanders;
 mod part;
+mod points;
 mod polynomial;
 mod quadratic;
+mod referee;
+mod rules;
 mod search;
-mod shaped;
+mod split;
+mod survey;
+mod tie;
 
 use bound::Bounder;
-use part::Part;
-use search::{Search, Slack};
+use part::{Part, Purpose};
+use search::Search;
 use sip_core::{Answer, Goal, Oracle, OracleError, Problem, Proven, Query};
 use sip_interval::Interval;
 use sip_model::Program;
 
 use crate::Resources;
+use crate::row::NOISE_WIDTHS;
 
 /// The nodes granted to a proof once the constraint is known to hold with nothing to spare.
 const TOUCHING_EFFORT: u64 = 6000;
@@ -22,6 +30,14 @@ const TOUCHING_EFFORT: u64 = 6000;
 const POINTLESS_EFFORT: u64 = 5000;
 /// The same, once some point is known: a few doubles may lie exactly on a curve.
 const STRAY_POINT_EFFORT: u64 = 100_000;
+/// The nodes granted to a search for real violations beside a point without a value. It proves nothing.
+const VALUES_EFFORT: u64 = 200;
+/// A bound cannot come nearer to the best value than this many rounding errors: one for each of the two.
+const RESOLUTION: f64 = 2.0;
+/// A best approximation has about one peak for each variable, and this leaves room for as many again.
+const PEAKS_PER_VARIABLE: usize = 2;
+/// The further peaks that are returned, which matter where there are few variables.
+const SPARE_PEAKS: usize = 8;
 
 /// Maximises a constraint over its index set by branch and bound, and proves an upper bound.
 ///
@@ -40,21 +56,12 @@ impl<'a> GlobalOracle<'a> {
         Self { program, resources: resources.clone(), bounders: vec![Bounder::default()] }
     }
 
-    fn parts(&self, query: &Query) -> Vec<Part> {
-        let (program, piece) = (self.program, &self.program.pieces()[query.constraint]);
-        let fold = |tapes: &[_]| tapes.iter().map(|tape| program.fold_x(tape, query.x)).collect::<Vec<_>>();
-        let (branches, conditions) = (fold(&piece.branches), fold(&piece.conditions));
-        let indices = &program.constraints()[query.constraint].indices;
-        let part = |branches, conditions, axes: Vec<usize>| {
-            Part::new(branches, conditions, axes, &piece.index_box, indices)
-        };
-        match (&branches[..], &conditions[..]) {
-            // A guard's allowance for rounding depends on all of its indices at once.
-            ([only], []) if piece.guard.is_none() => {
-                only.separate().into_iter().map(|(tape, axes)| part(vec![tape], Vec::new(), axes)).collect()
-            }
-            _ => vec![part(branches, conditions, (0..indices.len()).collect())],
-        }
+    /// Searches each separate part of the constraint, and returns the total and the highest points.
+    fn search(&mut self, query: &Query, purpose: impl Fn() -> Purpose<'static>) -> (Total, Vec<Vec<f64>>) {
+        let parts = Part::separate(self.program, query, purpose);
+        let mut searches: Vec<Search> =
+            parts.iter().map(|part| Search::new(part, query, &mut self.bounders[0])).collect();
+        (self.refine(&mut searches, query), self.points(&mut searches, query))
     }
 
     /// Advances the part with the widest gap, until the goal is met or out of reach.
@@ -63,7 +70,9 @@ impl<'a> GlobalOracle<'a> {
         loop {
             let total = Total::of(searches);
             let enough = enough(query, total.best, total.noise);
-            if query.goal == Goal::Decide && (total.best - query.threshold).abs() <= 4.0 * total.noise {
+            if query.goal == Goal::Decide
+                && (total.best - query.threshold).abs() <= NOISE_WIDTHS * total.noise
+            {
                 effort = effort.min(total.nodes + TOUCHING_EFFORT);
             }
             let is_spent = total.nodes >= effort
@@ -92,8 +101,11 @@ impl<'a> GlobalOracle<'a> {
         let indices = &self.program.constraints()[query.constraint].indices;
         let mut worst: Vec<f64> = indices.iter().map(|index| index.at_fraction(0.5)).collect();
         searches.iter().for_each(|search| search.place_best(&mut worst));
-        let others =
-            if let [only] = searches { only.other_peaks(&worst, 8 + 2 * query.x.len()) } else { Vec::new() };
+        let others = if let [only] = searches {
+            only.other_peaks(&worst, SPARE_PEAKS + PEAKS_PER_VARIABLE * query.x.len())
+        } else {
+            Vec::new()
+        };
         [worst].into_iter().chain(others).collect()
     }
 }
@@ -104,15 +116,23 @@ impl Oracle for GlobalOracle<'_> {
     }
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
-        let program = self.program;
-        let slack = |y: &[f64]| program.edge_slack(query.constraint, query.x, y);
-        let slack: Slack = program.pieces()[query.constraint].guard.as_ref().map(|_| &slack as _);
-        let parts = self.parts(query);
-        let mut searches: Vec<Search> =
-            parts.iter().map(|part| Search::new(part, slack, query, &mut self.bounders[0])).collect();
-        let total = self.refine(&mut searches, query);
-        let mut answer =
-            Answer::new(self.points(&mut searches, query)).with_bound(Proven::certified(total.upper));
+        let (mut total, mut points) = self.search(query, || Purpose::Bound);
+        if total.best == f64::INFINITY {
+            // A point without a value ends the search, but makes a poor cut.
+            let mut query = query.clone();
+            (query.goal, query.effort) = (Goal::Decide, query.effort.min(VALUES_EFFORT));
+            let (among_values, violated) = self.search(&query, || Purpose::Values);
+            points.extend(violated.into_iter().filter(|_| among_values.best > query.threshold));
+            total.nodes += among_values.nodes;
+        } else if let Some(worst) = points.first()
+            && total.upper > query.threshold
+            && total.best - NOISE_WIDTHS * total.noise <= query.threshold
+            && let Some((upper, nodes)) =
+                tie::settle(self.program, query, worst, total.upper, &mut self.bounders)
+        {
+            (total.upper, total.nodes) = (total.upper.min(upper), total.nodes + nodes);
+        }
+        let mut answer = Answer::new(points).with_bound(Proven::certified(total.upper));
         (answer.nodes, answer.is_out_of_memory) = (total.nodes, total.bytes > self.resources.memory);
         Ok(answer)
     }
@@ -145,7 +165,7 @@ impl Total {
 
 /// The bound at which the search may stop, given the best value found and its rounding error.
 fn enough(query: &Query, best: f64, noise: f64) -> f64 {
-    let resolved = best + query.tolerance.max(2.0 * noise);
+    let resolved = best + query.tolerance.max(RESOLUTION * noise);
     match query.goal {
         Goal::Locate(_) if best == f64::NEG_INFINITY => f64::MIN,
         Goal::Locate(share) => resolved.max(best + share * best.abs()),

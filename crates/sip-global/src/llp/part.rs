@@ -2,23 +2,42 @@
 
 use std::sync::OnceLock;
 
-use sip_core::Variable;
+use sip_core::{Problem, Query};
 use sip_interval::Interval;
+use sip_model::Program;
 use sip_tape::Tape;
 
+use super::cell::End;
+use super::referee::Referee;
 use crate::row::Row;
 
 /// The most coefficients that the Taylor models of one tape may have together.
 const MAX_COEFFICIENTS: usize = 1 << 22;
 /// Past this many indices, even a linear Taylor model costs more than it brings.
 const MAX_TAYLOR_DIMENSION: usize = 200;
+/// Past this many indices, a quadratic model has too many coefficients.
+const MAX_QUADRATIC_DIMENSION: usize = 24;
+/// A tape in one index that is longer is an approximation problem, whose terms cancel and need a high order.
+const LONG_SUM: usize = 100;
+
+/// What a part is searched for.
+pub(super) enum Purpose<'a> {
+    /// Its maximum, with a proven bound.
+    Bound,
+    /// A proof in exact arithmetic that it stays within the threshold. The part has to be whole.
+    Tie(Referee<'a>),
+    /// Its highest points among those that give it a value. The bound of such a search proves nothing.
+    Values,
+}
 
 /// Maximise the least of some functions of some of the indices, where all conditions hold.
-pub(super) struct Part {
+pub(super) struct Part<'a> {
+    purpose: Purpose<'a>,
     pub(super) branches: Vec<Tape>,
     pub(super) conditions: Vec<Row>,
-    /// For each branch g, the row −g ≤ w, where w is one more input.
-    pub(super) epigraphs: OnceLock<Vec<Row>>,
+    /// Whether a branch has a kink that can run along a ridge.
+    pub(super) has_ridge: bool,
+    epigraphs: OnceLock<Vec<Row>>,
     /// Which indices its inputs are.
     pub(super) axes: Vec<usize>,
     /// The box that the bound covers.
@@ -31,14 +50,36 @@ pub(super) struct Part {
     pub(super) order: Option<usize>,
 }
 
-impl Part {
-    pub(super) fn new(
-        branches: Vec<Tape>,
-        conditions: Vec<Tape>,
+impl<'a> Part<'a> {
+    /// The query's whole constraint, whose axes are all its indices in order.
+    pub(super) fn whole(program: &Program, query: &Query, purpose: Purpose<'a>) -> Self {
+        let piece = &program.pieces()[query.constraint];
+        let fold = |tapes: &[Tape]| tapes.iter().map(|tape| program.fold_x(tape, query.x)).collect();
+        let axes = (0..piece.index_box.len()).collect();
+        Self::new(program, query, (fold(&piece.branches), fold(&piece.conditions)), axes, purpose)
+    }
+
+    /// The query's constraint as summands that share no index.
+    pub(super) fn separate(program: &Program, query: &Query, purpose: impl Fn() -> Purpose<'a>) -> Vec<Self> {
+        let piece = &program.pieces()[query.constraint];
+        let ([only], []) = (&piece.branches[..], &piece.conditions[..]) else {
+            return vec![Self::whole(program, query, purpose())];
+        };
+        let summands = program.fold_x(only, query.x).separate().into_iter();
+        summands
+            .map(|(tape, axes)| Self::new(program, query, (vec![tape], Vec::new()), axes, purpose()))
+            .collect()
+    }
+
+    fn new(
+        program: &Program,
+        query: &Query,
+        (branches, conditions): (Vec<Tape>, Vec<Tape>),
         axes: Vec<usize>,
-        index_box: &[Interval],
-        indices: &[Variable],
+        purpose: Purpose<'a>,
     ) -> Self {
+        let index_box = &program.pieces()[query.constraint].index_box;
+        let indices = &program.constraints()[query.constraint].indices;
         let size: usize = branches.iter().chain(&conditions).map(Tape::size).sum();
         let degree = branches
             .iter()
@@ -52,20 +93,48 @@ impl Part {
             inner: axes.iter().map(|&axis| Interval::new(indices[axis].lower, indices[axis].upper)).collect(),
             conditions: conditions.into_iter().map(Row::of).collect(),
             epigraphs: OnceLock::new(),
+            has_ridge: axes.len() > 1 && branches.iter().any(Tape::has_kink),
             branches,
             axes,
+            purpose,
         }
+    }
+
+    /// For each branch g, the row −g ≤ w, where w is one more input.
+    pub(super) fn epigraphs(&self) -> &[Row] {
+        let negated = |tape: &Tape| Row::of(tape.scaled_minus_input(-1.0, self.axes.len()));
+        self.epigraphs.get_or_init(|| self.branches.iter().map(negated).collect())
+    }
+
+    /// Encloses a real end of an axis, which lies between those of the inner box and the outer one.
+    pub(super) fn end(&self, axis: usize, end: End) -> Interval {
+        let (inner, outer) = (self.inner[axis], self.outer[axis]);
+        match end {
+            // The range may hold no double at all, and the inner side is then only near it.
+            _ if !(inner.lo() < inner.hi()) => outer,
+            End::Lower => Interval::new(outer.lo(), inner.lo()),
+            End::Upper => Interval::new(inner.hi(), outer.hi()),
+        }
+    }
+
+    pub(super) fn referee(&self) -> Option<&Referee<'a>> {
+        if let Purpose::Tie(referee) = &self.purpose { Some(referee) } else { None }
+    }
+
+    /// What a point counts as if no branch has a value there.
+    pub(super) fn undefined_value(&self) -> f64 {
+        if matches!(self.purpose, Purpose::Values) { f64::NEG_INFINITY } else { f64::INFINITY }
     }
 }
 
-/// Long sums in one index are approximation problems, whose terms cancel and need a high order.
+/// The order falls as the dimension grows, so that a model has some 10 to 20 coefficients while it can.
 fn taylor_order(dimension: usize, size: usize) -> Option<usize> {
     let (order, coefficients) = match dimension {
-        1 if size > 100 => (14, 15),
+        1 if size > LONG_SUM => (14, 15),
         1 => (8, 9),
         2 => (4, 15),
         3 => (3, 20),
-        4..=24 => (2, (dimension + 1) * (dimension + 2) / 2),
+        4..=MAX_QUADRATIC_DIMENSION => (2, (dimension + 1) * (dimension + 2) / 2),
         _ => (1, dimension + 1),
     };
     ((1..=MAX_TAYLOR_DIMENSION).contains(&dimension) && size * coefficients <= MAX_COEFFICIENTS)

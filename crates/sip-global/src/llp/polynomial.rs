@@ -5,9 +5,20 @@ use sip_tape::Expansion;
 
 use super::quadratic::Quadratic;
 
+/// Enough for the highest order of a model in one index.
 const MAX_COEFFICIENTS: usize = 15;
+/// Each halving quarters the error, so this many exhaust the 52 bits of a double.
 const MAX_DEPTH: usize = 26;
+/// Past this many halvings, splitting the box itself is cheaper.
 const MAX_SPLITS: usize = 200;
+/// An error of this share of the model's remainder hardly adds to it.
+const SHARE_OF_REMAINDER: f64 = 0.25;
+/// An error of this share of the coefficients is rounding.
+const SHARE_OF_NORM: f64 = 1e-15;
+/// A box above the target is split anyway, so its maximum may be off by this share of the excess.
+const SHARE_OF_EXCESS: f64 = 1e-4;
+/// A maximum below the target is bounded this share of the way below it, which leaves some room.
+const HEADROOM: f64 = 0.1;
 
 type Bernstein = [f64; MAX_COEFFICIENTS];
 
@@ -71,15 +82,14 @@ impl Maximizer {
         let norm: f64 = model.coefficients.iter().map(|c| c.abs()).sum();
         let (mut best, mut at) =
             if whole[0] > whole[degree] { (whole[0], -1.0) } else { (whole[degree], 1.0) };
-        let accuracy = (0.25 * model.constant.width()).max(1e-15 * norm);
+        let accuracy = (SHARE_OF_REMAINDER * model.constant.width()).max(SHARE_OF_NORM * norm);
         let (mut bound, mut deepest, mut splits) = (f64::NEG_INFINITY, 0, 0);
         self.pieces.clear();
         self.pieces.push((whole, 0.0, 0));
         while let Some((mut right, middle, depth)) = self.pieces.pop() {
             let top = highest(&right[..=degree]);
-            // Above `enough` the box is split anyway, so a rough maximum will do.
-            let wanted =
-                (best + accuracy.max(1e-4 * (best - enough).min(norm))).max(enough - 0.1 * (enough - best));
+            let wanted = (best + accuracy.max(SHARE_OF_EXCESS * (best - enough).min(norm)))
+                .max(enough - HEADROOM * (enough - best));
             if top <= wanted || depth == MAX_DEPTH || splits == MAX_SPLITS {
                 (bound, deepest) = (bound.max(top), deepest.max(depth));
                 continue;

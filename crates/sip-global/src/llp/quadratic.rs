@@ -5,6 +5,9 @@ use sip_tape::Expansion;
 
 use crate::convexity::Cholesky;
 
+/// One step is exact once the right faces are known, and a second makes up for a wrong guess.
+const NEWTON_STEPS: usize = 2;
+
 #[derive(Debug, Default)]
 pub(super) struct Quadratic {
     /// M.
@@ -28,7 +31,7 @@ impl Quadratic {
         self.matrix.extend((0..n * n).map(|k| entry(k / n, k % n)));
         u.fill(0.0);
         self.sweep(linear, u);
-        for _ in 0..2 {
+        for _ in 0..NEWTON_STEPS {
             self.newton_step(linear, u);
             self.sweep(linear, u);
         }

@@ -4,8 +4,10 @@
 use sip_core::{Goal, Query};
 use sip_interval::Interval;
 
-use super::bound::{Bounded, Bounder};
+use super::bound::{Bounder, Request};
+use super::cell::{Cell, End};
 use super::part::Part;
+use super::points::Prober;
 use crate::Resources;
 use crate::queue::Queue;
 
@@ -13,19 +15,31 @@ use crate::queue::Queue;
 const LARGE: u64 = 400_000;
 /// The boxes that a large search splits between two looks at its goal.
 const BATCH: usize = 128;
-
-/// For a guard: how far above zero rounding alone may take it at a point.
-pub(super) type Slack<'a> = Option<&'a (dyn Fn(&[f64]) -> f64 + Sync)>;
+/// With no more open boxes than this, there is too little to share out.
+const FEW_BOXES: usize = 8;
+/// The boxes that a thread takes at a time, so that it seldom waits for the lock.
+const CHUNK: usize = 4;
+/// The hints come worst first, and only the best point matters, so this many are tried.
+const MAX_HINTS: usize = 4;
+/// Boxes are cell this share of the way below the target, which leaves the final bound some room.
+const HEADROOM: f64 = 0.1;
+/// Rounding is measured again once in this many nodes, which is too seldom to cost anything.
+const NOISE_PERIOD: u64 = 512;
+/// A plateau has peaks without end, and this many are plenty to choose from.
+const MAX_PEAKS: usize = 4096;
+/// Peaks are the same within this share of the spacing that all wanted points would have if spread evenly.
+const SAME_PEAK: f64 = 0.25;
 
 /// An open box: where its sides are stored, and the axis to split.
 type Open = (usize, usize);
 
 pub(super) struct Search<'a> {
-    part: &'a Part,
-    slack: Slack<'a>,
+    part: &'a Part<'a>,
+    prober: Prober,
     open: Queue<Open>,
-    /// The sides of all open boxes, and the places that are free for reuse.
+    /// The sides and pins of all open boxes, and the places that are free for reuse.
     sides: Vec<Interval>,
+    pins: Vec<Option<End>>,
     free: Vec<usize>,
     /// The highest bound of a box that was set aside.
     set_aside: f64,
@@ -40,16 +54,17 @@ pub(super) struct Search<'a> {
     /// The open boxes since one last held a point that is provably in the index set. Closed ones do
     /// not count, as no point is sought in them.
     pointless: u64,
-    halves: Vec<Bounded>,
+    halves: Vec<Cell>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(part: &'a Part, slack: Slack<'a>, query: &Query, bounder: &mut Bounder) -> Self {
+    pub(super) fn new(part: &'a Part<'a>, query: &Query, bounder: &mut Bounder) -> Self {
         let mut search = Self {
             part,
-            slack,
+            prober: Prober::default(),
             open: Queue::default(),
             sides: Vec::new(),
+            pins: Vec::new(),
             free: Vec::new(),
             set_aside: f64::NEG_INFINITY,
             best: f64::NEG_INFINITY,
@@ -61,14 +76,15 @@ impl<'a> Search<'a> {
             pointless: 0,
             halves: Vec::new(),
         };
-        for hint in query.hints.iter().take(4) {
+        for hint in query.hints.iter().take(MAX_HINTS) {
             let point: Vec<f64> = part.axes.iter().map(|&axis| hint[axis]).collect();
-            let value = bounder.value_inside(part, &point);
-            search.consider(&point, value, bounder);
+            let value = search.prober.value_inside(part, &point);
+            search.consider(&point, value);
         }
-        let mut root = Bounded { sides: part.outer.clone(), upper: f64::INFINITY, ..Bounded::default() };
-        bounder.bound(part, slack, &mut root, search.best, &search.best_point, &query.stop);
-        search.record(&root, search.best, bounder);
+        let enough = part.referee().map_or(search.best, |referee| search.best.min(referee.threshold));
+        let mut root = Cell::new(&part.outer);
+        bounder.bound(Request { part, enough, anchor: &search.best_point, stop: &query.stop }, &mut root);
+        search.record(&root, enough);
         search
     }
 
@@ -97,13 +113,18 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.open.bytes() + self.sides.capacity() * size_of::<Interval>()
+        self.open.bytes() + self.sides.capacity() * size_of::<Interval>() + self.pins.capacity()
     }
 
     /// Whether splitting could lower the bound, or find the point that an infinite bound hints at.
     pub(super) fn can_improve(&self) -> bool {
         let top = self.open.top();
         self.open.len() > 0 && top > self.best + self.noise && top > self.set_aside
+    }
+
+    /// Whether splitting could bring the bound down to `target`.
+    pub(super) fn may_reach(&self, target: f64) -> bool {
+        self.set_aside <= target && self.open.top() > target
     }
 
     /// Splits the highest box, or many at once if the search is large. A bound of `target` is enough.
@@ -114,7 +135,7 @@ impl<'a> Search<'a> {
         resources: &Resources,
         bounders: &mut Vec<Bounder>,
     ) {
-        let is_large = self.nodes * self.part.cost > LARGE && self.open.len() > 8;
+        let is_large = self.nodes * self.part.cost > LARGE && self.open.len() > FEW_BOXES;
         let (dimension, mut halves) = (self.part.axes.len(), std::mem::take(&mut self.halves));
         let mut count = 0;
         for _ in 0..if is_large { BATCH.min(self.open.len() / 2) } else { 1 } {
@@ -126,66 +147,69 @@ impl<'a> Search<'a> {
                 self.set_aside = self.set_aside.max(upper);
                 continue;
             };
-            halves.resize_with(halves.len().max(count + 2), Bounded::default);
+            halves.resize_with(halves.len().max(count + 2), Cell::default);
             for (half, side) in halves[count..].iter_mut().zip([low, high]) {
                 sides.clone_into(&mut half.sides);
+                self.pins[place..][..dimension].clone_into(&mut half.pins);
                 (half.sides[axis], half.upper) = (side, upper);
             }
             count += 2;
         }
-        // Stopping a little short of the target leaves the final bound some room below it.
-        let enough =
-            if self.best > f64::NEG_INFINITY { target - 0.1 * (target - self.best).max(0.0) } else { target };
+        let enough = if self.best > f64::NEG_INFINITY {
+            target - HEADROOM * (target - self.best).max(0.0)
+        } else {
+            target
+        };
         let enough = enough.min(target);
-        let waiting = std::sync::Mutex::new(halves[..count].chunks_mut(4));
+        let waiting = std::sync::Mutex::new(halves[..count].chunks_mut(CHUNK));
+        let request = Request { part: self.part, enough, anchor: &self.best_point, stop: &query.stop };
         resources.run(is_large, bounders, |bounder| {
             while let Some(chunk) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
-                for half in chunk {
-                    bounder.bound(self.part, self.slack, half, enough, &self.best_point, &query.stop);
-                }
+                chunk.iter_mut().for_each(|half| bounder.bound(request, half));
             }
         });
-        halves[..count].iter().for_each(|half| self.record(half, enough, &mut bounders[0]));
+        halves[..count].iter().for_each(|half| self.record(half, enough));
         self.halves = halves;
     }
 
-    fn record(&mut self, bounded: &Bounded, enough: f64, bounder: &mut Bounder) {
+    fn record(&mut self, cell: &Cell, enough: f64) {
         self.nodes += 1;
-        let is_in_box = bounded.sides.iter().zip(&bounded.point).all(|(side, y)| side.contains(*y));
-        self.pointless = if bounded.value > f64::NEG_INFINITY && is_in_box {
+        let is_in_box = cell.sides.iter().zip(&cell.point).all(|(side, y)| side.contains(*y));
+        self.pointless = if cell.value > f64::NEG_INFINITY && is_in_box {
             0
         } else {
-            self.pointless + u64::from(bounded.upper > enough)
+            self.pointless + u64::from(cell.upper > enough)
         };
-        self.set_aside = self.set_aside.max(bounded.left_out);
-        self.consider(&bounded.point, bounded.value, bounder);
-        if self.nodes.is_multiple_of(512) && bounded.value > f64::NEG_INFINITY {
+        self.set_aside = self.set_aside.max(cell.left_out);
+        self.consider(&cell.point, cell.value);
+        if self.nodes.is_multiple_of(NOISE_PERIOD) && cell.value > f64::NEG_INFINITY {
             // The best point may happen to be exact, while rounding holds the bound up elsewhere.
-            let generic: Vec<f64> = bounded.point.iter().map(|y| y.next_up()).collect();
-            let here = bounder.enclose_at(self.part, &generic).width();
-            self.noise = self.noise.max(if here.is_finite() { here } else { 0.0 });
+            let generic: Vec<f64> = cell.point.iter().map(|y| y.next_up()).collect();
+            self.noise = self.noise.max(self.prober.noise_at(self.part, &generic));
         }
-        if bounded.is_peak && bounded.value > self.threshold && self.peaks.len() < 4096 {
-            self.peaks.push((bounded.value, bounded.point.clone()));
+        if cell.is_peak && cell.value > self.threshold && self.peaks.len() < MAX_PEAKS {
+            self.peaks.push((cell.value, cell.point.clone()));
         }
-        if bounded.upper <= enough.min(self.best) || bounded.upper == f64::NEG_INFINITY || bounded.is_final {
-            self.set_aside = self.set_aside.max(bounded.upper);
-            return;
+        match cell.axis.filter(|_| cell.upper > enough.min(self.best)) {
+            Some(axis) => self.keep_open(cell, axis),
+            None => self.set_aside = self.set_aside.max(cell.upper),
         }
-        let place = self.free.pop().unwrap_or(self.sides.len());
-        self.sides.resize(self.sides.len().max(place + bounded.sides.len()), Interval::ZERO);
-        self.sides[place..][..bounded.sides.len()].copy_from_slice(&bounded.sides);
-        self.open.push(bounded.upper, (place, bounded.axis), 0);
     }
 
-    fn consider(&mut self, point: &[f64], value: f64, bounder: &mut Bounder) {
-        let value =
-            if value > self.best { value - self.slack.map_or(0.0, |slack| slack(point)) } else { value };
+    fn keep_open(&mut self, cell: &Cell, axis: usize) {
+        let (place, dimension) = (self.free.pop().unwrap_or(self.sides.len()), cell.sides.len());
+        self.sides.resize(self.sides.len().max(place + dimension), Interval::ZERO);
+        self.pins.resize(self.sides.len(), None);
+        self.sides[place..][..dimension].copy_from_slice(&cell.sides);
+        self.pins[place..][..dimension].copy_from_slice(&cell.pins);
+        self.open.push(cell.upper, (place, axis), 0);
+    }
+
+    fn consider(&mut self, point: &[f64], value: f64) {
         if value > self.best {
             self.best = value;
             point.clone_into(&mut self.best_point);
-            self.noise =
-                Some(bounder.enclose_at(self.part, point).width()).filter(|w| w.is_finite()).unwrap_or(0.0);
+            self.noise = self.prober.noise_at(self.part, point);
         }
     }
 
@@ -199,7 +223,7 @@ impl<'a> Search<'a> {
         let (part, mut points) = (self.part, Vec::<Vec<f64>>::new());
         let is_near = |a: &[f64], b: &[f64]| {
             let mut sides = part.axes.iter().zip(&part.outer);
-            sides.all(|(&axis, side)| (a[axis] - b[axis]).abs() <= side.width() / (4 * limit) as f64)
+            sides.all(|(&axis, side)| (a[axis] - b[axis]).abs() <= SAME_PEAK * side.width() / limit as f64)
         };
         self.peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, peak) in &self.peaks {

@@ -1,0 +1,69 @@
+//! Tests one rule at a time on random nodes of a few small problems.
+
+use sip_core::{Cut, FiniteTask, Problem};
+use sip_interval::Interval;
+use sip_tape::Workspace;
+
+use super::Visit;
+use crate::finite::{node::Node, rows::Rows, working::WorkingSet};
+use crate::relaxation::{Excluded, Relaxation};
+use crate::testing::{compile, point_in, sub_box};
+
+const MODELS: [&str; 4] = [
+    "var a in [-2, 2], b in [-2, 2]\nminimize a*b + sin(3*a)\na^2 + a*b + b^2 <= 2\na*t + b^3 <= 1 for all t in [-1, 1]",
+    "var k in [-4, 4] integer\nvar a in [-2, 3]\nminimize (k - 0.4)^2 - a\nexp(a)*t - k <= 2 for all t in [0, 1]",
+    "var a in [0.1, 3], b in [-2, 2]\nminimize log(a) + abs(b)\nb/a - t <= 1 for all t in [-1, 1] where t >= a - 2",
+    "var a in [-2, 2], b in [-2, 2]\nminimize worst (a - t)^2 + b*cos(a + t) for all t in [-1, 1]",
+];
+
+/// Shows `test` random nodes that work with all rows, each with some points of its box.
+pub(super) fn for_each_node(mut test: impl FnMut(&mut Visit, &[Vec<f64>])) {
+    let mut random = fastrand::Rng::with_seed(1);
+    for program in MODELS.map(compile) {
+        let (variables, mut cuts) = (program.variables(), Vec::new());
+        for (c, constraint) in program.constraints().iter().enumerate() {
+            let fractions: &[f64] =
+                if constraint.indices.is_empty() { &[0.0] } else { &[0.0, 0.3, 0.6, 1.0] };
+            let y = |at: f64| constraint.indices.iter().map(|index| index.at_fraction(at)).collect();
+            cuts.extend(fractions.iter().map(|&at| Cut { constraint: c, y: y(at) }));
+        }
+        let start: Vec<f64> = variables.iter().map(|variable| variable.at_fraction(0.5)).collect();
+        let (mut task, mut rows) = (FiniteTask::new(&cuts, &start), Rows::new(&program, 0.0));
+        assert!(rows.load(&task));
+        for _ in 0..200 {
+            let mut node = Node::root(&sub_box(&mut random, program.domain()));
+            task.cutoff = point_in(&mut random, program.domain())[node.domain.len() - 1];
+            let mut samples: Vec<_> = (0..200).map(|_| point_in(&mut random, &node.domain)).collect();
+            for x in &mut samples {
+                x.iter_mut().zip(variables).filter(|(_, v)| v.integer).for_each(|(x, _)| *x = x.round());
+            }
+            samples.retain(|x| node.contains(x));
+            let (working, relaxation) = (&mut WorkingSet::default(), &mut Relaxation::default());
+            (0..rows.all.len()).for_each(|row| _ = working.enlist(row, 0.0));
+            test(
+                &mut Visit { rows: &rows, task: &task, node: &mut node, working, relaxation, pass: 0 },
+                &samples,
+            );
+        }
+    }
+}
+
+/// The rule has to keep each feasible sample below the cutoff, and to discard something now and then.
+pub(super) fn check(rule: impl Fn(&mut Visit) -> Result<(), Excluded>) {
+    let (mut kept, mut effects, mut work) = (0, 0, Workspace::default());
+    for_each_node(|visit, samples| {
+        let before = visit.node.domain.clone();
+        let is_open = rule(visit).is_ok();
+        let after = &visit.node.domain;
+        effects += u32::from(!is_open || *after != before);
+        for x in samples.iter().filter(|x| x[x.len() - 1] < visit.task.cutoff) {
+            let at: Vec<_> = x.iter().map(|&x| Interval::point(x)).collect();
+            if visit.rows.all.iter().all(|row| row.is_met(&at, &mut work)) {
+                let is_inside = after.iter().zip(x).all(|(side, x)| side.contains(*x));
+                assert!(is_open && is_inside, "{x:?} is lost from {before:?}");
+                kept += 1;
+            }
+        }
+    });
+    assert!(kept > 2000 && effects > 30, "{kept} samples were kept, and {effects} boxes changed");
+}

@@ -1,7 +1,8 @@
 //! The two searches, and whole solves, against sampling on wild random expressions.
 
-use sip_core::{Goal, Oracle, Query};
-use sip_global::{GlobalOracle, Resources};
+use sip_argmin::{LocalOracle, LocalSolver};
+use sip_core::{Cut, FiniteSolver, FiniteTask, Goal, Oracle, Problem, Query};
+use sip_global::{GlobalOracle, GlobalSolver, Resources};
 use sip_model::{Form, Program};
 use sip_solver::{Status, solve};
 
@@ -168,4 +169,80 @@ fn a_conflict_is_infeasible_by_itself() {
         }
     }
     assert!(conflicts > 100);
+}
+
+fn compile(text: &str) -> Program {
+    Program::new(&try_parse(text).unwrap(), Form::Smooth, 0.0)
+}
+
+/// Each tie is proven as it stands, and no longer once it is off by far less than rounding.
+#[test]
+fn ties_at_corners_and_on_faces_are_decided_exactly() {
+    for (seed, mut rng) in cases(60) {
+        let [a, b, p, q] = [(); 4].map(|()| rng.i32(1..30));
+        let (y, z) = (format!("{p}/10"), format!("{q}/10"));
+        let g = match rng.u8(..4) {
+            0 => format!("{a}*y + {b}*z - {}/10", a * p + b * q),
+            1 => format!("y^2 - {b}*z - ({y})^2 - {}/10", b * q),
+            2 => format!("(y - {y})*({a} + z^2)"),
+            _ => format!("y*z - {}/100", p * q),
+        };
+        let is_proven = |excess: &str| {
+            let indices = format!("y in [0, {y}], z in [-{z}, {z}]");
+            let program =
+                compile(&format!("var x in [0, 1]\nminimize x\n{g} + {excess} <= x for all {indices}"));
+            let answer = GlobalOracle::new(&program, &Resources::default()).maximize(&Query::new(0, &[0.0]));
+            answer.unwrap().bound.unwrap().value() <= 0.0
+        };
+        assert!(is_proven("0") && !is_proven("1e-40"), "seed {seed}: {g} up to {y} and {z}");
+    }
+}
+
+#[test]
+fn a_point_without_a_value_hides_no_real_violation() {
+    for (more, indices) in [("", ""), (" - v^2 - w^2", ", v in [-1, 1], w in [-1, 1]")] {
+        let program = compile(&format!(
+            "var a in [-2, 2]\nminimize a\nlog(a + u) + 4*sin(3*u){more} <= 0 for all u in [0, 1]{indices}"
+        ));
+        let (x, hints) = ([-0.3], [vec![0.0; program.constraints()[0].indices.len()]]);
+        let mut query = Query::new(0, &x);
+        query.hints = &hints;
+        let global = GlobalOracle::new(&program, &Resources::default()).maximize(&query);
+        for answer in [global, LocalOracle::new(&program).maximize(&query)] {
+            let values: Vec<f64> = answer.unwrap().points.iter().map(|y| program.value(0, &x, y)).collect();
+            assert!(values.iter().any(|value| (1.0..4.0).contains(value)), "{values:?}");
+            assert!(values.iter().any(|value| !value.is_finite()), "{values:?}");
+        }
+    }
+}
+
+/// At the optimum (1, 1) only the second cut is active, and the objective's slopes are half of its own.
+#[test]
+fn finite_solvers_report_multipliers_by_cut() {
+    let head = "var a in [-3, 3], b in [-3, 3]\n";
+    let cuts = [0.0, 1.0].map(|t| Cut { constraint: 0, y: vec![t] });
+    for body in ["2*t*(a + b) <= 4", "t*(a^2 + b^2) <= 2"] {
+        let program = compile(&format!("{head}minimize -a - b\n{body} for all t in [0, 1]"));
+        let (task, resources) = (FiniteTask::new(&cuts, &[0.5, 0.2]), Resources::default());
+        for answer in
+            [GlobalSolver::new(&program, &resources).solve(&task), LocalSolver::new(&program).solve(&task)]
+        {
+            let is_right = matches!(answer.multipliers[..], [(1, m)] if (m - 0.5).abs() < 1e-2);
+            assert!(is_right, "{body}: {answer:?}");
+        }
+    }
+}
+
+#[test]
+fn a_level_comes_back_no_lower_than_its_bound_or_its_rows() {
+    let program = compile("var k in [-3, 3] integer\nminimize worst 3*k^2 + 2*k*k*y for all y in [0, 1]");
+    let cuts = [Cut { constraint: 0, y: vec![1.0] }];
+    for margin in [0.0, 1e-3] {
+        let mut task = FiniteTask::new(&cuts, &[2.0, 30.0]);
+        (task.margin, task.is_proposal) = (margin, margin > 0.0);
+        let answer = GlobalSolver::new(&program, &Resources::default()).solve(&task);
+        let x = answer.x.unwrap();
+        assert!(program.value(0, &x, &[1.0]) <= 0.0 && x[1] < 0.1, "{x:?}");
+        assert!(answer.bound.is_none_or(|bound| bound.value() <= x[1]));
+    }
 }

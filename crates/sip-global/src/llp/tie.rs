@@ -16,7 +16,7 @@ use super::search::Search;
 use crate::Resources;
 
 /// Ties at corners and faces take a few nodes each. One that takes more lies inside, and has no proof.
-const EFFORT: u64 = 2000;
+const EFFORT: u64 = 1000;
 /// A bound on a box gathers more rounding than one value does, but hardly this many times as much.
 const ROUNDING: f64 = 100.0;
 

@@ -30,9 +30,11 @@ pub(super) fn for_each_node(mut test: impl FnMut(&mut Visit, &[Vec<f64>])) {
         let start: Vec<f64> = variables.iter().map(|variable| variable.at_fraction(0.5)).collect();
         let (mut task, mut rows) = (FiniteTask::new(&cuts, &start), Rows::new(&program, 0.0));
         assert!(rows.load(&task));
+        let mut domain = program.domain().to_vec();
+        *domain.last_mut().unwrap() = Interval::new(-3.0, 6.0);
         for _ in 0..200 {
-            let mut node = Node::root(&sub_box(&mut random, program.domain()));
-            task.cutoff = point_in(&mut random, program.domain())[node.domain.len() - 1];
+            let mut node = Node::root(&sub_box(&mut random, &domain));
+            task.cutoff = point_in(&mut random, &domain)[node.domain.len() - 1];
             let mut samples: Vec<_> = (0..200).map(|_| point_in(&mut random, &node.domain)).collect();
             for x in &mut samples {
                 x.iter_mut().zip(variables).filter(|(_, v)| v.integer).for_each(|(x, _)| *x = x.round());

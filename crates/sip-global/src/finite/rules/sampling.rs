@@ -11,7 +11,7 @@ use crate::testing::{compile, point_in, sub_box};
 
 const MODELS: [&str; 4] = [
     "var a in [-2, 2], b in [-2, 2]\nminimize a*b + sin(3*a)\na^2 + a*b + b^2 <= 2\na*t + b^3 <= 1 for all t in [-1, 1]",
-    "var k in [-4, 4] integer\nvar a in [-2, 3]\nminimize (k - 0.4)^2 - a\nexp(a)*t - k <= 2 for all t in [0, 1]",
+    "var k in [-1, 3] integer\nvar a in [-2, 3]\nminimize (k - 0.4)^2 - a\nexp(a)*t - k <= 2 for all t in [0, 1]",
     "var a in [0.1, 3], b in [-2, 2]\nminimize log(a) + abs(b)\nb/a - t <= 1 for all t in [-1, 1] where t >= a - 2",
     "var a in [-2, 2], b in [-2, 2]\nminimize worst (a - t)^2 + b*cos(a + t) for all t in [-1, 1]",
 ];

@@ -63,6 +63,10 @@ impl Run<'_> {
                 patience -= 1;
                 continue;
             }
+            if self.last_resorts.has_tried(&x) {
+                (factor, patience) = (widened(factor), patience - 1);
+                continue;
+            }
             let (mut trial, nodes_before) = (Trial::new(x, proposal.multipliers), self.oracles.nodes());
             self.examine(&mut trial)?;
             self.end_if_closed()?;
@@ -82,8 +86,8 @@ impl Run<'_> {
                 if was_costly {
                     self.margin.note_standstill();
                 }
-                factor *=
-                    if factor < GENTLE_WIDENING * GENTLE_WIDENING { GENTLE_WIDENING } else { REDUCTION };
+                self.last_resorts.remember(&trial.x);
+                factor = widened(factor);
                 patience -= if was_costly { COSTLY_TRY } else { 1 };
             }
         }
@@ -147,4 +151,8 @@ impl Run<'_> {
         span.record("nodes", answer.nodes);
         answer
     }
+}
+
+fn widened(factor: f64) -> f64 {
+    factor * if factor < GENTLE_WIDENING * GENTLE_WIDENING { GENTLE_WIDENING } else { REDUCTION }
 }

@@ -14,7 +14,10 @@
 mod arithmetic;
 mod elementary;
 mod interval;
+mod lanes;
 mod round;
 
 pub use interval::Interval;
+#[doc(hidden)]
+pub use lanes::{LANES, Lanes};
 pub use round::rounding_error;

@@ -17,10 +17,16 @@
 //! assert_eq!(tape.range(&[Interval::new(0.0, 2.0)], &mut Workspace::default()).hi(), 1.0);
 //! ```
 
+mod batch;
+mod bundle;
+pub mod conic;
+mod display;
 mod function;
 mod tape;
 mod taylor;
 
+pub use batch::{Batch, Unpacked};
+pub use bundle::Bundle;
 pub use function::{Function, power_range};
 pub use tape::{Binding, Constant, Op, Slot, Tape, Term, Workspace};
 pub use taylor::{Basis, Expander, Expansion};

@@ -107,7 +107,7 @@ impl Function {
 
     /// Encloses f⁽ᵏ⁾(t) / k! for all t in `a`, in `out[k]`. Needs [`Function::is_smooth_on`] and at
     /// least two places in `out`.
-    pub(crate) fn series(self, a: Interval, out: &mut [Interval]) {
+    pub fn series(self, a: Interval, out: &mut [Interval]) {
         match self {
             Self::Exp => cyclic(&[a.exp()], out),
             Self::Expm1 => {

@@ -83,6 +83,17 @@ impl Function {
         Some(Line::chord(a, parabola(a.lo()), parabola(a.hi())))
     }
 
+    /// 1 if the function never falls on `a`, which lies within the domain, and −1 if it never rises.
+    pub fn trend(self, a: Interval) -> Option<f64> {
+        let slopes = match self {
+            Self::Sqrt | Self::Log | Self::Log1p | Self::Log2 | Self::Cbrt | Self::Acosh => Interval::ONE,
+            Self::Powf(exponent) => exponent,
+            Self::Powi(n) if a.lo() >= 0.0 => Interval::point(n.into()),
+            _ => self.slopes(a, self.range(a)),
+        };
+        (slopes.lo() >= 0.0).then_some(1.0).or((slopes.hi() <= 0.0).then_some(-1.0))
+    }
+
     /// Holds f″ / 2 inside `a`, which lies within the domain; `None` across a pole.
     pub(crate) fn curvature(self, a: Interval) -> Option<Interval> {
         let convex_if =

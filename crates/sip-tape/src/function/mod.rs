@@ -130,7 +130,7 @@ impl Function {
     }
 
     /// Whether derivatives of every order exist throughout `a`.
-    pub(crate) fn is_smooth_on(self, a: Interval) -> bool {
+    pub fn is_smooth_on(self, a: Interval) -> bool {
         match self {
             Self::Abs | Self::Cbrt => !a.contains(0.0),
             Self::Acosh => a.lo() > 1.0,
@@ -216,7 +216,7 @@ impl Function {
     }
 
     /// Holds every point of `a` whose value lies in `value`.
-    pub(crate) fn preimage(self, value: Interval, a: Interval) -> Interval {
+    pub fn preimage(self, value: Interval, a: Interval) -> Interval {
         let either_sign = |size: Interval| a.intersect(size).hull(a.intersect(-size));
         // Everything left of the domain has the value at its edge, which is zero.
         let with_edge = |inside: Interval| {

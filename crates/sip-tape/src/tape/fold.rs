@@ -3,6 +3,7 @@
 use sip_interval::Interval;
 
 use super::{Op, Slot, Tape};
+use crate::Bundle;
 use crate::function::{Function, power_range};
 
 /// What an input becomes.
@@ -30,6 +31,7 @@ struct Entry {
     folded: Folded,
     /// How many sums use it, counting any other user as two.
     uses: u32,
+    is_output: bool,
     new_slot: Slot,
     /// Its place in the sum being collected.
     position: u32,
@@ -39,15 +41,21 @@ impl Tape {
     /// This function with each input replaced as `bind` says.
     #[must_use]
     pub fn fold(&self, bind: impl Fn(usize) -> Binding) -> Self {
+        self.fold_outputs(&[self.ops.len() as Slot - 1], bind).tape
+    }
+
+    /// Like [`Tape::fold`], for the functions at these slots.
+    pub fn fold_outputs(&self, outputs: &[Slot], bind: impl Fn(usize) -> Binding) -> Bundle {
         let mut entries: Vec<Entry> = Vec::with_capacity(self.ops.len());
         for &op in &self.ops {
             let folded = self.fold_op(op, &entries, &bind);
-            entries.push(Entry { folded, uses: 0, new_slot: NO_SLOT, position: NO_SLOT });
+            entries.push(Entry { folded, uses: 0, is_output: false, new_slot: NO_SLOT, position: NO_SLOT });
         }
-        let output = self.ops.len() - 1;
-        entries[output].uses = 2;
+        for &output in outputs {
+            (entries[output as usize].uses, entries[output as usize].is_output) = (2, true);
+        }
         let mut size = 0;
-        for slot in (0..=output).rev() {
+        for slot in (0..self.ops.len()).rev() {
             match entries[slot] {
                 Entry { uses: 0, .. } | Entry { folded: Folded::Constant(_), .. } => continue,
                 Entry { folded: Folded::Linear, .. } => {
@@ -60,10 +68,10 @@ impl Tape {
 
         let mut tape = Self { ops: Vec::with_capacity(size + 1), terms: Vec::with_capacity(size) };
         let (mut pending, mut collected) = (Vec::new(), Vec::new());
-        for slot in 0..=output {
-            let Entry { folded, uses, .. } = entries[slot];
+        for slot in 0..self.ops.len() {
+            let Entry { folded, uses, is_output, .. } = entries[slot];
             entries[slot].new_slot = match folded {
-                Folded::Constant(value) if slot == output => tape.push_sum(value, []),
+                Folded::Constant(value) if is_output => tape.push_sum(value, []),
                 Folded::Linear if uses > 1 => {
                     let constant = self.flatten(slot, &mut entries, &mut pending, &mut collected);
                     let terms = collected.drain(..).filter_map(|(factor, old): (Interval, usize)| {
@@ -76,7 +84,7 @@ impl Tape {
                 _ => NO_SLOT,
             };
         }
-        tape
+        Bundle { tape, outputs: outputs.iter().map(|&output| entries[output as usize].new_slot).collect() }
     }
 
     fn fold_op(&self, op: Op, entries: &[Entry], bind: impl Fn(usize) -> Binding) -> Folded {

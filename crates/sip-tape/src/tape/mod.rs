@@ -70,7 +70,7 @@ pub enum Op {
 
 impl Op {
     /// With its operands renumbered, other than the terms of a sum.
-    fn with_operands(self, mut moved: impl FnMut(Slot) -> Slot) -> Self {
+    pub(crate) fn with_operands(self, mut moved: impl FnMut(Slot) -> Slot) -> Self {
         match self {
             Self::Mul(a, b) => Self::Mul(moved(a), moved(b)),
             Self::Pow(a, b) => Self::Pow(moved(a), moved(b)),
@@ -176,6 +176,14 @@ impl Tape {
     #[inline]
     pub fn terms(&self, start: u32, end: u32) -> &[Term] {
         &self.terms[start as usize..end as usize]
+    }
+
+    /// The enclosure of a slot that is a constant.
+    pub fn as_constant(&self, slot: Slot) -> Option<Interval> {
+        match self.ops[slot as usize] {
+            Op::Sum { constant, start, end } if start == end => Some(constant.enclosure),
+            _ => None,
+        }
     }
 
     /// Visits the slots that `op` reads.

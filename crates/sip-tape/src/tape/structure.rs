@@ -2,7 +2,7 @@
 
 use sip_interval::Interval;
 
-use super::{Binding, Op, Tape, Workspace};
+use super::{Binding, Op, Tape};
 use crate::function::Function;
 
 impl Tape {
@@ -62,52 +62,6 @@ impl Tape {
             });
         }
         degrees.pop().filter(|&degree| degree != NO_POLYNOMIAL)
-    }
-
-    /// Whether the rules of composition show it convex, and concave, over a box. No proof rests on
-    /// this: the relaxations find the same curvature operation by operation.
-    pub fn curvature(&self, over: &[Interval]) -> (bool, bool) {
-        let mut work = Workspace::default();
-        self.range(over, &mut work);
-        let mut shapes: Vec<(bool, bool)> = Vec::with_capacity(self.ops.len());
-        let scaled = |(convex, concave): (bool, bool), factor: Interval| match (
-            factor.lo() >= 0.0,
-            factor.hi() <= 0.0,
-        ) {
-            _ if convex && concave => (true, true),
-            (rising, falling) => {
-                (rising && convex || falling && concave, rising && concave || falling && convex)
-            }
-        };
-        let both = |a: (bool, bool), b: (bool, bool)| (a.0 && b.0, a.1 && b.1);
-        for (slot, &op) in self.ops.iter().enumerate() {
-            let shape = |operand: u32| shapes[operand as usize];
-            shapes.push(match op {
-                Op::Input(_) => (true, true),
-                Op::Sum { start, end, .. } => {
-                    let terms = self.terms(start, end).iter();
-                    terms
-                        .map(|term| scaled(shape(term.slot), term.coefficient.enclosure))
-                        .fold((true, true), both)
-                }
-                Op::Max(a, b) => (shape(a).0 && shape(b).0, false),
-                Op::Min(a, b) => (false, shape(a).1 && shape(b).1),
-                Op::Mul(..) | Op::Pow(..) => (false, false),
-                Op::Apply(function, a) => {
-                    let range = work.ranges[a as usize];
-                    let is_rising = matches!(function, Function::Sqrt | Function::Log);
-                    let slopes = if is_rising {
-                        Interval::NON_NEGATIVE
-                    } else {
-                        function.slopes(range, work.ranges[slot])
-                    };
-                    let bend =
-                        function.curvature(range.intersect(function.domain())).unwrap_or(Interval::ENTIRE);
-                    both((bend.lo() >= 0.0, bend.hi() <= 0.0), scaled(shape(a), slopes))
-                }
-            });
-        }
-        shapes[self.ops.len() - 1]
     }
 
     /// Splits it into summands that share no input. Each comes with its inputs' old numbers, in

@@ -73,11 +73,11 @@ impl Basis {
         self.is_square[position]
     }
 
-    pub(super) fn of_degree(&self, degree: usize) -> std::ops::Range<usize> {
+    pub(crate) fn of_degree(&self, degree: usize) -> std::ops::Range<usize> {
         self.starts[degree]..self.starts[degree + 1]
     }
 
-    pub(super) fn products(&self, position: usize) -> &[u32] {
+    pub(crate) fn products(&self, position: usize) -> &[u32] {
         &self.products[position]
     }
 }

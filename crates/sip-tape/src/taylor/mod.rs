@@ -252,7 +252,7 @@ impl Expander {
 }
 
 /// A slope s, and an enclosure of |t| − st on `range`.
-fn absolute_as_line(range: Interval) -> (f64, Interval) {
+pub(crate) fn absolute_as_line(range: Interval) -> (f64, Interval) {
     if range.lo() >= 0.0 || range.hi() <= 0.0 {
         return (if range.lo() >= 0.0 { 1.0 } else { -1.0 }, Interval::ZERO);
     }

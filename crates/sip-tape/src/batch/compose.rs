@@ -1,0 +1,230 @@
+//! Functions of a model. Sines and cosines are worked out in all lanes at once, and the series of any
+//! other function lane by lane.
+
+use sip_interval::{Interval, LANES, Lanes};
+
+use super::model::{Head, Registers, multiply};
+use super::plan::{Number, Register};
+use crate::function::{MAX_ORDER, Series};
+use crate::taylor::absolute_as_line;
+use crate::{Function, power_range};
+
+/// Taylor coefficients, from the first to the highest order.
+type Coefficients = [Lanes; MAX_ORDER + 1];
+
+/// 1/k!. Each factorial is exact, so each entry is rounded once.
+const INVERSE_FACTORIALS: [f64; MAX_ORDER + 2] = {
+    let (mut inverses, mut factorial, mut k) = ([1.0; MAX_ORDER + 2], 1.0, 1);
+    while k < MAX_ORDER + 2 {
+        factorial *= k as f64;
+        inverses[k] = 1.0 / factorial;
+        k += 1;
+    }
+    inverses
+};
+
+impl Registers {
+    /// f(c + p + r) = Σ fₖ(c) pᵏ + a Lagrange remainder + f′ × r. No derivative of a wave exceeds 1, nor
+    /// its value at c plus the distance from there.
+    #[inline(always)]
+    pub(super) fn wave(&mut self, to: Register, is_cosine: bool, a: Register) {
+        let angle = self.heads[a];
+        let [sine, cosine] = angle.mid.sin_cos();
+        let ((value, value_error), (slope, slope_error)) =
+            if is_cosine { (cosine, (-sine.0, sine.1)) } else { (sine, cosine) };
+        let one = Lanes::splat(1.0);
+        let steepest = one.min(slope.abs() + slope_error + angle.norm + angle.radius);
+        let mut radius = value_error + steepest * angle.radius;
+        self.heads[to].degree = 0;
+        if angle.degree > 0 {
+            let order = self.order;
+            let (mut series, mut power, mut total) = ([Lanes::ZERO; MAX_ORDER + 1], angle.norm, Lanes::ZERO);
+            for k in 1..=order {
+                let factor = if k % 4 < 2 { INVERSE_FACTORIALS[k] } else { -INVERSE_FACTORIALS[k] };
+                series[k] = if k % 2 == 1 { slope } else { value } * factor;
+                total += power * INVERSE_FACTORIALS[k];
+                power = power * angle.norm;
+            }
+            // The sum of |pᵏ|/k! weighs the errors of the series, and the rounding of all that follows.
+            radius += power * INVERSE_FACTORIALS[order + 1] + total * (value_error + slope_error);
+            radius += self.add_powers(to, &series, order, a) + total.rounding_error(2);
+        }
+        self.heads[to] = Head { mid: value, radius, lo: -one, hi: one, ..self.heads[to] };
+        self.settle(to);
+    }
+
+    /// Writes Σ seriesₖ pᵏ for k ≥ 1, and returns a bound on the error.
+    #[inline(always)]
+    fn add_powers(&mut self, to: Register, series: &Coefficients, highest: usize, a: Register) -> Lanes {
+        let Some(basis) = &self.basis else { return Lanes::ZERO };
+        let (Head { degree, norm, .. }, stride) = (self.heads[a], self.stride);
+        self.heads[to].degree = (highest * degree).min(self.order);
+        let count = self.counts[self.heads[to].degree];
+        let (result, p) = Self::pair(&mut self.coefficients, stride, to, (a, stride));
+        let (mut power, mut next) = self.scratch.split_at_mut(stride);
+        let (mut size, mut total, mut error, mut power_error) = (norm, Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+        if degree == 1 && basis.dimension() == 1 {
+            // By far the commonest argument, whose powers are monomials.
+            let mut monomial = p[1];
+            for k in 1..=highest {
+                result[k] = series[k] * monomial;
+                total += result[k].abs();
+                monomial = monomial * p[1];
+            }
+            return total.rounding_error(highest + 1) + underflow(series, highest);
+        }
+        result[..count].fill(Lanes::ZERO);
+        power[..self.counts[degree]].copy_from_slice(&p[..self.counts[degree]]);
+        for k in 1..=highest {
+            // The kth power has no term of a lower degree.
+            let (first, last) = (self.counts[k - 1], self.counts[(k * degree).min(self.order)]);
+            for position in first..last {
+                result[position] += series[k] * power[position];
+            }
+            total += series[k].abs() * size;
+            error += series[k].abs() * power_error;
+            if k < highest {
+                size = size * norm;
+                next[..self.counts[((k + 1) * degree).min(self.order)]].fill(Lanes::ZERO);
+                let dropped = multiply(basis, (power, k..=(k * degree).min(self.order)), (p, degree), next);
+                power_error = power_error * norm + dropped + size.rounding_error(stride + 1);
+                std::mem::swap(&mut power, &mut next);
+            }
+        }
+        error + total.rounding_error(highest + 2)
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(&mut self, to: Register, function: Function, a: Register) {
+        let argument = self.heads[a];
+        if function == Function::Abs {
+            return self.absolute(to, a);
+        }
+        let mut head = Head { radius: Lanes::splat(f64::INFINITY), ..Head::default() };
+        let (mut series, mut highest) = ([Lanes::ZERO; MAX_ORDER + 1], 0);
+        for lane in 0..LANES {
+            let range = function.range(argument.range(lane));
+            (head.lo.0[lane], head.hi.0[lane]) = (range.lo(), range.hi());
+            if argument.degree > 0 {
+                highest =
+                    highest.max(expand_lane(function, &argument, self.order, lane, &mut head, &mut series));
+            } else {
+                Number { mid: head.mid.0[lane], radius: head.radius.0[lane] } = range.into();
+            }
+        }
+        self.heads[to] = head;
+        if highest > 0 {
+            let error = self.add_powers(to, &series, highest, a);
+            self.heads[to].radius += error;
+        }
+        self.settle(to);
+    }
+
+    /// |t| is a multiple of t, plus something small unless t changes its sign.
+    #[inline(always)]
+    fn absolute(&mut self, to: Register, a: Register) {
+        let argument = self.heads[a];
+        self.combine(to, [a, a], |lane| {
+            let (slope, rest) = absolute_as_line(argument.range(lane));
+            ([Interval::point(slope), Interval::ZERO], rest, argument.range(lane).abs())
+        });
+    }
+
+    /// max(a, b) and min(a, b) are (a + b ± |a − b|) / 2.
+    #[inline(always)]
+    pub(super) fn extremum(&mut self, to: Register, sign: f64, [a, b]: [Register; 2], gap: Register) {
+        self.begin(gap, Interval::ZERO.into());
+        self.add(gap, Interval::ONE.into(), a);
+        self.add(gap, (-Interval::ONE).into(), b);
+        self.end(gap, 2);
+        let (x, y, gap) = (self.heads[a], self.heads[b], self.heads[gap]);
+        self.combine(to, [a, b], |lane| {
+            let (slope, rest) = absolute_as_line(gap.range(lane));
+            let (x, y) = (x.range(lane), y.range(lane));
+            let shares = [slope, -slope].map(|slope| (Interval::ONE + sign * slope) * 0.5);
+            (shares, rest * (0.5 * sign), if sign > 0.0 { x.max(y) } else { x.min(y) })
+        });
+    }
+
+    /// Only its range is known.
+    pub(super) fn power(&mut self, to: Register, a: Register, b: Register) {
+        let (base, exponent) = (self.heads[a], self.heads[b]);
+        self.combine(to, [a, b], |lane| {
+            let range = power_range(base.range(lane), exponent.range(lane));
+            ([Interval::ZERO; 2], range, range)
+        });
+    }
+
+    /// Multiples of two registers plus a rest, all of which differ from lane to lane, as does the range.
+    #[inline(always)]
+    fn combine(
+        &mut self,
+        to: Register,
+        operands: [Register; 2],
+        of_lane: impl Fn(usize) -> ([Interval; 2], Interval, Interval),
+    ) {
+        let (mut head, mut factors, mut doubts) = (Head::default(), [Lanes::ZERO; 2], [Lanes::ZERO; 2]);
+        for lane in 0..LANES {
+            let (shares, rest, range) = of_lane(lane);
+            (head.lo.0[lane], head.hi.0[lane]) = (range.lo(), range.hi());
+            Number { mid: head.mid.0[lane], radius: head.radius.0[lane] } = rest.into();
+            for side in 0..2 {
+                Number { mid: factors[side].0[lane], radius: doubts[side].0[lane] } = shares[side].into();
+            }
+        }
+        self.heads[to].degree = 0;
+        let mut size = head.mid.abs();
+        for ((from, factor), doubt) in operands.into_iter().zip(factors).zip(doubts) {
+            let term = self.heads[from];
+            head.mid += term.mid * factor;
+            head.radius += term.radius * factor.abs() + (term.mid.abs() + term.radius + term.norm) * doubt;
+            size += (term.mid.abs() + term.norm) * factor.abs();
+            self.accumulate(to, factor, from);
+        }
+        self.heads[to] =
+            Head { radius: head.radius + size.rounding_error(3), degree: self.heads[to].degree, ..head };
+        self.settle(to);
+    }
+}
+
+/// What huge coefficients may make of powers that have underflowed.
+#[inline(always)]
+fn underflow(series: &Coefficients, highest: usize) -> Lanes {
+    let mut total = Lanes::ZERO;
+    for coefficient in &series[1..=highest] {
+        total += coefficient.abs();
+    }
+    total * Lanes::ZERO.rounding_error(0)
+}
+
+/// f(c + p + r) = Σ fₖ(c) pᵏ + a Lagrange remainder + f′ × r, in one lane. Returns the order, which is
+/// that of the smallest remainder, since near a singularity it grows again.
+fn expand_lane(
+    function: Function,
+    argument: &Head,
+    order: usize,
+    lane: usize,
+    head: &mut Head,
+    coefficients: &mut Coefficients,
+) -> usize {
+    let (centre, norm) = (argument.mid.0[lane], argument.norm.0[lane]);
+    let (step, blur) = (Interval::symmetric(norm), Interval::symmetric(argument.radius.0[lane]));
+    let reach = step + blur + centre;
+    if !reach.is_bounded() || !function.is_smooth_on(reach) {
+        return 0;
+    }
+    let mut series: Series = [Interval::ZERO; MAX_ORDER + 2];
+    function.series(reach, &mut series[..order + 2]);
+    let remainder_after = |k: &usize| series[k + 1].magnitude() * norm.powi(*k as i32 + 1);
+    let kept = (1..=order).min_by(|a, b| remainder_after(a).total_cmp(&remainder_after(b))).unwrap_or(1);
+    let mut constant = series[kept + 1] * step.powi(kept as i32 + 1) + series[1] * blur;
+    function.series(Interval::point(centre), &mut series[..=kept]);
+    let mut power = Interval::ONE;
+    for k in 1..=kept {
+        power = power * step;
+        coefficients[k].0[lane] = series[k].mid();
+        constant += (series[k] - series[k].mid()) * power;
+    }
+    Number { mid: head.mid.0[lane], radius: head.radius.0[lane] } = (constant + series[0]).into();
+    kept
+}

@@ -1,0 +1,117 @@
+//! Taylor models of many boxes at once, one in each lane of the processor's vectors.
+//!
+//! A model is a polynomial in the box's own coordinates u ∈ [−1, 1]ᵈ, a radius that holds all that it
+//! leaves out, and a plain range. The arithmetic is that of plain doubles with a stated bound on its
+//! rounding (Rump, 1999). At order 0 the boxes are points, and a model is a value with its radius.
+
+mod compose;
+mod model;
+mod plan;
+
+use model::{Head, Registers};
+use multiversion::multiversion;
+use plan::{Instruction, Plan};
+use sip_interval::{Interval, LANES, Lanes};
+
+use crate::{Basis, Bundle, Expansion};
+
+/// A bundle, compiled for boxes or points.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    plan: Plan,
+    registers: Registers,
+    centres: Vec<Lanes>,
+    radii: Vec<Lanes>,
+}
+
+/// Room for one lane's model.
+#[derive(Clone, Debug, Default)]
+pub struct Unpacked {
+    centre: Vec<f64>,
+    radius: Vec<f64>,
+    coefficients: Vec<f64>,
+}
+
+impl Batch {
+    /// For boxes, in the variables of `basis`.
+    pub fn of_boxes(bundle: &Bundle, basis: Basis) -> Self {
+        let (plan, dimension) = (Plan::new(bundle), basis.dimension());
+        let lanes = || vec![Lanes::ZERO; dimension];
+        Self {
+            registers: Registers::new(plan.registers, Some(basis)),
+            plan,
+            centres: lanes(),
+            radii: lanes(),
+        }
+    }
+
+    /// For points with this many coordinates.
+    pub fn of_points(bundle: &Bundle, dimension: usize) -> Self {
+        let (plan, lanes) = (Plan::new(bundle), || vec![Lanes::ZERO; dimension]);
+        Self { registers: Registers::new(plan.registers, None), plan, centres: lanes(), radii: lanes() }
+    }
+
+    /// Works out every output on from 1 to [`LANES`] bounded boxes, given each one's side along each axis.
+    pub fn expand(&mut self, count: usize, side: impl Fn(usize, usize) -> Interval) {
+        for (axis, (centres, radii)) in self.centres.iter_mut().zip(&mut self.radii).enumerate() {
+            for lane in 0..LANES {
+                let side = side(lane.min(count - 1), axis);
+                (centres.0[lane], radii.0[lane]) = (side.mid(), side.radius_about(side.mid()));
+            }
+        }
+        run(&self.plan.instructions, &mut self.registers, &self.centres, &self.radii);
+    }
+
+    /// The outputs at points: their values, and bounds on the errors, which may be infinite.
+    pub fn values(&self) -> impl Iterator<Item = (Lanes, Lanes)> {
+        self.plan
+            .outputs
+            .iter()
+            .map(|&register| self.registers.head(register))
+            .map(|head| (head.mid, head.radius))
+    }
+
+    /// Holds an output's value at every point of a lane's box that has one.
+    pub fn range(&self, output: usize, lane: usize) -> Interval {
+        self.registers.head(self.plan.outputs[output]).range(lane)
+    }
+
+    /// An output's Taylor model on a lane's box.
+    pub fn model<'a>(&'a self, output: usize, lane: usize, room: &'a mut Unpacked) -> Expansion<'a> {
+        let (register, of_lane) = (self.plan.outputs[output], |lanes: &Lanes| lanes.0[lane]);
+        let (basis, &Head { mid, radius, .. }) = (self.registers.basis(), self.registers.head(register));
+        let Unpacked { centre, radius: half_sides, coefficients } = room;
+        for (own, lanes) in [(&mut *centre, &self.centres), (&mut *half_sides, &self.radii)] {
+            own.clear();
+            own.extend(lanes.iter().map(of_lane));
+        }
+        coefficients.clear();
+        coefficients.push(0.0);
+        coefficients.extend(self.registers.polynomial(register)[1..].iter().map(of_lane));
+        coefficients.resize(basis.count(basis.order()), 0.0);
+        let constant = Interval::symmetric(radius.0[lane]) + mid.0[lane];
+        Expansion { basis, centre, radius: half_sides, constant, coefficients }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn run(instructions: &[Instruction], registers: &mut Registers, centres: &[Lanes], radii: &[Lanes]) {
+    for instruction in instructions {
+        match *instruction {
+            Instruction::Input { to, axis } => registers.input(to, axis, centres[axis], radii[axis]),
+            Instruction::Begin { to, constant } => registers.begin(to, constant),
+            Instruction::Add { to, factor, from } => registers.add(to, factor, from),
+            Instruction::End { to, terms } => registers.end(to, terms),
+            Instruction::Line { to, constant, factor, from } => {
+                registers.begin(to, constant);
+                registers.add(to, factor, from);
+                registers.end(to, 1);
+            }
+            Instruction::Product { to, a, b, is_square } => registers.product(to, a, b, is_square),
+            Instruction::Wave { to, is_cosine, a } => registers.wave(to, is_cosine, a),
+            Instruction::Apply { to, function, a } => registers.apply(to, function, a),
+            Instruction::Extremum { to, sign, a, b, gap } => registers.extremum(to, sign, [a, b], gap),
+            Instruction::Power { to, a, b } => registers.power(to, a, b),
+        }
+    }
+}

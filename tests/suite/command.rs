@@ -65,7 +65,7 @@ fn logs_go_to_standard_error_and_say_what_structure_was_found() {
             .all(|words| found("large/box-uncertainty").contains(words))
     );
     assert!(
-        ["linear in x: one LP", "concave in y", "shared_terms=0"]
+        ["linear in x: no search", "concave in y", "shared_terms=0"]
             .iter()
             .all(|words| found("edge/domain-edge").contains(words))
     );
@@ -77,7 +77,7 @@ fn logs_go_to_standard_error_and_say_what_structure_was_found() {
         Ran::of(sip().arg("solve").arg(example("edge/needle")).env("RUST_LOG", "sip_core=info"), "").stderr;
     assert!(
         filtered.contains("lower_bound{")
-            && !filtered.contains("one LP")
+            && !filtered.contains("no search")
             && solve_file(&example("edge/needle"), "").stderr.is_empty()
     );
 }

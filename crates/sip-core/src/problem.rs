@@ -140,6 +140,11 @@ pub trait Problem {
     /// g(x, y); NaN where it has no value, which counts as a violation.
     fn value(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64;
 
+    /// [`Problem::value`] at many points, which may be quicker than one at a time.
+    fn values(&self, constraint: usize, x: &[f64], points: &[Vec<f64>]) -> Vec<f64> {
+        points.iter().map(|y| self.value(constraint, x, y)).collect()
+    }
+
     /// Whether `y` is certainly in the constraint's index set at `x`. If the answer depends on `x`,
     /// the problem can be checked but not solved.
     fn contains(&self, constraint: usize, _x: &[f64], y: &[f64]) -> bool {

@@ -291,8 +291,12 @@ impl Graph {
 
     /// The nodes under `root`, operands first. It looks below only those that `descend` accepts.
     pub(crate) fn below(&self, root: Id, descend: impl Fn(Id) -> bool) -> Vec<Id> {
-        let mut seen = FxHashSet::from_iter([root]);
-        let mut found = vec![root];
+        self.below_all(&[root], descend)
+    }
+
+    pub(crate) fn below_all(&self, roots: &[Id], descend: impl Fn(Id) -> bool) -> Vec<Id> {
+        let mut seen = FxHashSet::default();
+        let mut found: Vec<Id> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
             if descend(id) {

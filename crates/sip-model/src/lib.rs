@@ -18,7 +18,6 @@
 
 mod algebra;
 mod builder;
-mod display;
 mod doubt;
 mod exact;
 mod expr;

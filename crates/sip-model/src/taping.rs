@@ -2,17 +2,29 @@
 
 use rustc_hash::FxHashMap;
 use sip_interval::Interval;
-use sip_tape::{Binding, Function, Op, Slot, Tape};
+use sip_tape::{Binding, Bundle, Function, Op, Slot, Tape};
 
 use crate::graph::{Binary, Graph, Id, Node};
 
 impl Graph {
     /// Compiles `root`. `bind` says what each variable and index node stands for.
     pub(crate) fn tape(&self, root: Id, bind: impl Fn(Node) -> Binding) -> Tape {
+        let (tape, slots) = self.unfolded(&[root], bind);
+        tape.finish(slots[0])
+    }
+
+    /// Like [`Graph::tape`], for several roots that may share terms.
+    pub(crate) fn bundle(&self, roots: &[Id], bind: impl Fn(Node) -> Binding) -> Bundle {
+        let (tape, slots) = self.unfolded(roots, bind);
+        tape.fold_outputs(&slots, Binding::Input)
+    }
+
+    /// One operation for each node, and the slots of the roots.
+    fn unfolded(&self, roots: &[Id], bind: impl Fn(Node) -> Binding) -> (Tape, Vec<Slot>) {
         let mut tape = Tape::default();
         let mut slots: FxHashMap<Id, Slot> = FxHashMap::default();
         let (plus, minus) = (Interval::ONE, -Interval::ONE);
-        for id in self.below(root, |id| !self.is_constant(id)) {
+        for id in self.below_all(roots, |id| !self.is_constant(id)) {
             let slot = match self.node(id) {
                 _ if self.is_constant(id) => tape.push_sum(self.range(id), []),
                 Node::Binary(op, a, b) => {
@@ -44,6 +56,6 @@ impl Graph {
             };
             slots.insert(id, slot);
         }
-        tape.finish(slots[&root])
+        (tape, roots.iter().map(|root| slots[root]).collect())
     }
 }

@@ -260,9 +260,9 @@ impl<'a> Oracles<'a> {
 
     /// Evaluates checked points and brings the finding up to date.
     fn absorb(&self, probe: &mut Probe, x: &[f64], points: Vec<Vec<f64>>) {
-        for y in points {
-            if probe.points.iter().all(|(known, _)| *known != y) {
-                let value = self.problem.value(probe.constraint, x, &y);
+        let values = self.problem.values(probe.constraint, x, &points);
+        for (y, value) in points.into_iter().zip(values) {
+            if probe.points.iter().all(|(known, _)| known.first() != y.first() || *known != y) {
                 probe.points.push((y, if value.is_nan() { f64::INFINITY } else { value }));
             }
         }

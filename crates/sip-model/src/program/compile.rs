@@ -19,20 +19,8 @@ impl Draft {
 
     /// Makes tapes whose inputs are the variables, and then the claim's indices.
     pub(crate) fn taping(&self, claim: &Claim) -> impl Fn(Id) -> Tape {
-        let first = self.variables.len() + usize::from(self.has_level);
-        // An index that can take no double is a constant, known by its enclosure.
-        let bind = |(&index, input): (&u32, usize)| match &self.indices[index as usize] {
-            declared if declared.inner().is_empty() => (index, Binding::Fixed(declared.outer())),
-            _ => (index, Binding::Input(input)),
-        };
-        let bindings: FxHashMap<u32, Binding> = claim.indices.iter().zip(first..).map(bind).collect();
-        move |root| {
-            self.graph.tape(root, |leaf| match leaf {
-                Node::Variable(j) => Binding::Input(j as usize),
-                Node::Index(index) => bindings[&index],
-                _ => unreachable!("any other leaf is a constant"),
-            })
-        }
+        let bind = bindings(claim, &self.indices, self.variables.len() + usize::from(self.has_level));
+        move |root| self.graph.tape(root, &bind)
     }
 
     fn constraint(&self, claim: &Claim) -> Constraint {
@@ -58,9 +46,7 @@ impl Draft {
             conditions: claim.conditions.iter().copied().map(&tape).collect(),
             index_box: claim.indices.iter().map(|&index| self.indices[index as usize].outer()).collect(),
             guard: match claim.role {
-                Role::Guard(domain) => {
-                    Some(Guard { domain, divisor: domain.is_anchored.then(|| tape(domain.operand)) })
-                }
+                Role::Guard(domain) => Some(Guard { domain, operand: tape(domain.operand) }),
                 _ => None,
             },
             claim: claim.clone(),
@@ -79,9 +65,27 @@ impl Draft {
             constraints: self.claims.iter().map(|claim| self.constraint(claim)).collect(),
             pieces: self.claims.iter().map(|claim| self.piece(claim)).collect(),
             has_moving_sets: self.has_moving_sets,
-            declared: self.variables,
             indices: self.indices,
             graph: self.graph,
         }
+    }
+}
+
+/// Inputs for this many variables, and then for the claim's indices.
+pub(super) fn bindings(
+    claim: &Claim,
+    indices: &[Declared],
+    variables: usize,
+) -> impl Fn(Node) -> Binding + use<> {
+    // An index that can take no double is a constant, known by its enclosure.
+    let bind = |(&index, input): (&u32, usize)| match &indices[index as usize] {
+        declared if declared.inner().is_empty() => (index, Binding::Fixed(declared.outer())),
+        _ => (index, Binding::Input(input)),
+    };
+    let bindings: FxHashMap<u32, Binding> = claim.indices.iter().zip(variables..).map(bind).collect();
+    move |leaf| match leaf {
+        Node::Variable(j) => Binding::Input(j as usize),
+        Node::Index(index) => bindings[&index],
+        _ => unreachable!("any other leaf is a constant"),
     }
 }

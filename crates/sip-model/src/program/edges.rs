@@ -68,7 +68,9 @@ impl Program {
     ) -> Option<(&'static str, Vec<f64>)> {
         let piece = &self.pieces[constraint];
         let guard = piece.guard.as_ref()?;
-        let Some(divisor) = &guard.divisor else { return Some((guard.domain.operation, y.to_vec())) };
+        let Some(divisor) = guard.domain.is_anchored.then_some(&guard.operand) else {
+            return Some((guard.domain.operation, y.to_vec()));
+        };
         let value = |y: &[f64]| divisor.value(&[x, y].concat(), &mut Workspace::default());
         let mut ends =
             [self.constraints[constraint].indices.iter().map(|i| i.at_fraction(0.5)).collect(), y.to_vec()];

@@ -6,9 +6,11 @@ mod problem;
 mod structure;
 mod ties;
 
+use std::ops::Range;
+
 use sip_core::{Constraint, Variable};
 use sip_interval::Interval;
-use sip_tape::{Binding, Tape, Workspace};
+use sip_tape::{Binding, Bundle, Tape, Workspace};
 
 pub use ties::Side;
 
@@ -70,8 +72,7 @@ pub struct Piece {
 #[derive(Clone, Debug)]
 pub struct Guard {
     domain: Domain,
-    /// The operand, if its sign is compared with that in the middle of the box.
-    divisor: Option<Tape>,
+    operand: Tape,
 }
 
 /// A compiled model, which is a [`sip_core::Problem`].
@@ -82,7 +83,6 @@ pub struct Guard {
 pub struct Program {
     graph: Graph,
     variables: Vec<Variable>,
-    declared: Vec<Declared>,
     indices: Vec<Declared>,
     /// Holds the real box of the variables, then the objective's value if no variable stands for it.
     domain: Vec<Interval>,
@@ -138,6 +138,29 @@ impl Program {
             |tape: &Tape| tape.degree(|input| input < self.variables.len()).is_some_and(|d| d <= 1);
         is_affine(&self.objective)
             && self.pieces.iter().all(|piece| matches!(&piece.branches[..], [g] if is_affine(g)))
+    }
+
+    /// The constraints that are parts of the same statement over the same index set, this one among them.
+    #[doc(hidden)]
+    pub fn siblings(&self, constraint: usize) -> Range<usize> {
+        let own = &self.pieces[constraint].claim;
+        let is_sibling = |c: &usize| {
+            let other = &self.pieces[*c].claim;
+            (other.source, other.role, &other.indices, &other.conditions)
+                == (own.source, own.role, &own.indices, &own.conditions)
+                && other.branches.len() + own.branches.len() == 2
+        };
+        let first = (0..constraint).rev().take_while(is_sibling).last().unwrap_or(constraint);
+        first..constraint + 1 + (constraint + 1..self.pieces.len()).take_while(is_sibling).count()
+    }
+
+    /// The first branches of some [siblings](Self::siblings), and then their conditions.
+    #[doc(hidden)]
+    pub fn bundle(&self, siblings: Range<usize>) -> Bundle {
+        let (first, count) = (&self.pieces[siblings.start].claim, self.variables.len());
+        let bodies = self.pieces[siblings].iter().map(|piece| piece.claim.body());
+        let roots: Vec<_> = bodies.chain(first.conditions.iter().copied()).collect();
+        self.graph.bundle(&roots, compile::bindings(first, &self.indices, count))
     }
 
     /// One of a constraint's functions with `x` folded in, so that its inputs are the indices.

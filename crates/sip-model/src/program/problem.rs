@@ -3,12 +3,14 @@
 use std::borrow::Cow;
 
 use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
-use sip_interval::Interval;
-use sip_tape::{Tape, Workspace};
+use sip_interval::{Interval, LANES};
+use sip_tape::{Batch, Tape, Workspace};
 
-use super::{Guard, Piece, Program, Source, range_at};
-use crate::passes::{Branch, Need};
+use super::{Piece, Program, range_at};
+use crate::passes::Branch;
 
+/// From this many points on, compiling a batch costs less than it saves.
+const MANY_POINTS: usize = 3 * LANES;
 const UNDEFINED: Enclosure = Enclosure { lower: f64::INFINITY, upper: f64::INFINITY };
 
 fn enclosure(range: Interval) -> Enclosure {
@@ -44,6 +46,25 @@ impl Problem for Program {
             return value.max(f64::MIN_POSITIVE);
         }
         value
+    }
+
+    fn values(&self, constraint: usize, x: &[f64], points: &[Vec<f64>]) -> Vec<f64> {
+        let one_by_one = |y: &Vec<f64>| self.value(constraint, x, y);
+        let ([body], true) = (&self.pieces[constraint].branches[..], points.len() >= MANY_POINTS) else {
+            return points.iter().map(one_by_one).collect();
+        };
+        let mut batch = Batch::of_points(&self.fold_x(body, x).into(), points[0].len());
+        let of_chunk = |chunk: &[Vec<f64>]| {
+            batch.expand(chunk.len(), |lane, axis| Interval::point(chunk[lane][axis]));
+            let (values, errors) = batch.values().next().unwrap_or_default();
+            // Where the sign is in doubt or there may be no value, the careful way decides.
+            let value = |(lane, y)| match values.0[lane] {
+                value if errors.0[lane] < f64::abs(value) => value,
+                _ => one_by_one(y),
+            };
+            chunk.iter().enumerate().map(value).collect::<Vec<f64>>()
+        };
+        points.chunks(LANES).flat_map(of_chunk).collect()
     }
 
     fn contains(&self, constraint: usize, x: &[f64], y: &[f64]) -> bool {
@@ -86,18 +107,11 @@ impl Problem for Program {
     }
 
     fn describe(&self, constraint: usize) -> String {
-        let statement = match self.source(constraint) {
-            Source::Objective | Source::Implied(None) => "the objective".into(),
-            _ => format!("constraint `{}`", self.constraints[constraint].name),
-        };
-        let Some(Guard { domain, .. }) = &self.pieces[constraint].guard else { return statement };
-        let sign = match domain.need {
-            Need::NotNegative | Need::NotNegativeExactly => ">=",
-            Need::Positive => ">",
-            Need::NotZero => "!=",
-        };
-        let operand = self.graph.display(domain.operand, &self.declared, &self.indices);
-        format!("`{operand} {sign} 0` (for `{}` in {statement})", domain.operation)
+        self.describe_constraint(constraint)
+    }
+
+    fn nonconvexity(&self) -> Option<String> {
+        self.first_nonconvex_term()
     }
 
     fn level(&self) -> Option<usize> {

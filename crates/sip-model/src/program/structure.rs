@@ -1,9 +1,11 @@
 //! Says what structure the solvers will find in a program.
 
 use sip_interval::Interval;
-use sip_tape::{Binding, Tape, Workspace};
+use sip_tape::conic::Conic;
+use sip_tape::{Binding, Slot, Tape, Workspace};
 
-use super::{Piece, Program};
+use super::{Guard, Piece, Program, Source};
+use crate::passes::Need;
 
 /// The most constraints that are described one by one.
 const MAX_DESCRIBED: usize = 40;
@@ -14,8 +16,11 @@ impl Program {
         if !tracing::enabled!(tracing::Level::INFO) {
             return;
         }
-        let search =
-            if self.is_linear() { "linear in x: one LP" } else { "nonlinear in x: branch and bound" };
+        let search = match self.first_nonconvex_term() {
+            Some(term) => format!("branch and bound over x, as {term}"),
+            None if self.is_linear() => "linear in x: no search over x".into(),
+            None => "convex in x: no search over x".into(),
+        };
         let shared = self.shared_terms();
         tracing::info!(
             variables = self.variables.len(),
@@ -36,6 +41,54 @@ impl Program {
         }
     }
 
+    /// What keeps the program from being convex, as a clause. Domains and consequences do not count.
+    pub(super) fn first_nonconvex_term(&self) -> Option<String> {
+        let sides = &self.domain[..self.variables.len()];
+        if let Some(integer) = self.variables.iter().find(|variable| variable.integer) {
+            return Some(format!("`{}` is an integer", integer.name));
+        } else if let Err(slot) = Conic::recognise(&self.objective, sides, &[]) {
+            return Some(format!(
+                "`{}` in the objective is not known to be convex",
+                self.display(None, &self.objective, slot)
+            ));
+        }
+        let mut stated = (0..self.pieces.len())
+            .filter(|&c| !self.constraints[c].is_implied && !self.constraints[c].is_domain);
+        stated.find_map(|c| {
+            let Piece { branches, index_box, .. } = &self.pieces[c];
+            let [body] = &branches[..] else {
+                return Some(format!(
+                    "{} has alternatives, or an index set that moves with x",
+                    self.describe_constraint(c)
+                ));
+            };
+            let term = self.display(Some(c), body, Conic::recognise(body, sides, index_box).err()?);
+            Some(format!("`{term}` in {} is not known to be convex", self.describe_constraint(c)))
+        })
+    }
+
+    pub(super) fn describe_constraint(&self, constraint: usize) -> String {
+        let statement = match self.source(constraint) {
+            Source::Objective | Source::Implied(None) => "the objective".into(),
+            _ => format!("constraint `{}`", self.constraints[constraint].name),
+        };
+        let Some(Guard { domain, operand }) = &self.pieces[constraint].guard else { return statement };
+        let sign = match domain.need {
+            Need::NotNegative | Need::NotNegativeExactly => ">=",
+            Need::Positive => ">",
+            Need::NotZero => "!=",
+        };
+        let operand = self.display(Some(constraint), operand, operand.ops().len() as Slot - 1);
+        format!("`{operand} {sign} 0` (for `{}` in {statement})", domain.operation)
+    }
+
+    fn display(&self, constraint: Option<usize>, tape: &Tape, slot: Slot) -> String {
+        let indices = constraint.map_or(&[][..], |c| &self.constraints[c].indices);
+        tape.display(slot, &|input| {
+            self.variables.iter().chain(indices).nth(input).map_or("?".into(), |v| v.name.clone())
+        })
+    }
+
     /// The nonlinear subexpressions that several constraints have in common, and so are built once.
     fn shared_terms(&self) -> usize {
         let mut users: rustc_hash::FxHashMap<_, u32> = rustc_hash::FxHashMap::default();
@@ -50,15 +103,14 @@ impl Program {
 
     fn shape_in_x(&self, tape: &Tape, index_box: &[Interval]) -> &'static str {
         let count = self.variables.len();
-        let in_x = tape.fold(|input| {
-            input.checked_sub(count).map_or(Binding::Input(input), |k| Binding::Fixed(index_box[k]))
-        });
-        match in_x.curvature(&self.domain) {
-            (true, true) => "linear in x",
-            (true, false) => "convex in x",
-            (false, true) => "concave in x",
-            (false, false) if in_x.degree(|_| true) == Some(2) => "quadratic in x",
-            (false, false) => "nonconvex in x",
+        match tape.degree(|input| input < count) {
+            Some(0 | 1) => "linear in x",
+            _ if Conic::recognise(tape, &self.domain[..count], index_box).is_ok() => "convex in x",
+            _ if Conic::recognise(&tape.negated(), &self.domain[..count], index_box).is_ok() => {
+                "concave in x"
+            }
+            Some(2) => "quadratic in x",
+            _ => "nonconvex in x",
         }
     }
 
@@ -76,7 +128,7 @@ impl Program {
         let monotone = slopes.iter().filter(|slopes| slopes.lo() >= 0.0 || slopes.hi() <= 0.0).count();
         let parts = in_y.separate().len();
         let notes = [
-            (in_y.curvature(sides).1, "concave in y".to_owned()),
+            (Conic::recognise(&in_y.negated(), sides, &[]).is_ok(), "concave in y".to_owned()),
             (monotone > 0, format!("monotone in {monotone} of {} indices", sides.len())),
             (parts > 1, format!("separable in y into {parts} parts")),
             (!piece.conditions.is_empty(), "shaped index set".to_owned()),

@@ -136,6 +136,14 @@ impl Tape {
         );
     }
 
+    /// Minus this function.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        let mut tape = self.clone();
+        tape.push_sum(Interval::ZERO, [(-Interval::ONE, self.ops.len() as Slot - 1)]);
+        tape.fold(Binding::Input)
+    }
+
     /// This function plus a finite constant.
     #[must_use]
     pub fn shifted(mut self, by: f64) -> Self {

@@ -30,8 +30,8 @@ pub(super) struct Planes {
     work: Workspace,
     before: Vec<Interval>,
     start: Vec<f64>,
-    /// Violated rows, each after its constraint and its value.
-    recruits: Vec<(usize, f64, usize)>,
+    /// Violated rows, each after its group and its value.
+    recruits: Vec<((usize, bool), f64, usize)>,
 }
 
 /// Where a plane touches its row.
@@ -118,7 +118,9 @@ impl Planes {
         recruits.clear();
         for row in visit.node.reserve(rows.all.len()) {
             let value = rows.all[row].value(&visit.node.point, &mut self.work);
-            recruits.extend((value > 0.0).then_some((rows.origins[row].constraint, value, row)));
+            // Rows without a value are a group apart, or they would crowd out the real violations.
+            let group = (rows.origins[row].constraint, value == f64::INFINITY);
+            recruits.extend((value > 0.0).then_some((group, value, row)));
         }
         recruits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
         let (quota, mut has_gained) = (1 + visit.node.domain.len() / VARIABLES_PER_RECRUIT, false);

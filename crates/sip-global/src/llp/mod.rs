@@ -5,7 +5,7 @@ mod cell;
 mod expanders;
 mod part;
 mod points;
-mod polynomial;
+pub(crate) mod polynomial;
 mod quadratic;
 mod referee;
 mod rules;

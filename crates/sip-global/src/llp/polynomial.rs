@@ -23,7 +23,7 @@ const HEADROOM: f64 = 0.1;
 type Bernstein = [f64; MAX_COEFFICIENTS];
 
 #[derive(Debug, Default)]
-pub(super) struct Maximizer {
+pub(crate) struct Maximizer {
     /// For each degree in use, the Bernstein coefficients of each power of u on [−1, 1].
     powers: Vec<Vec<Bernstein>>,
     /// Pieces of the interval, by their coefficients, middle and depth.
@@ -32,7 +32,7 @@ pub(super) struct Maximizer {
 }
 
 /// Encloses the terms above a degree.
-pub(super) fn higher_terms(model: &Expansion, degree: usize) -> Interval {
+pub(crate) fn higher_terms(model: &Expansion, degree: usize) -> Interval {
     let terms = model.coefficients.iter().enumerate().skip(model.basis.count(degree));
     let (rise, fall) = terms.fold((0.0, 0.0), |(rise, fall), (k, &c)| match model.basis.is_square(k) {
         true => (rise + c.max(0.0), fall + (-c).max(0.0)),
@@ -43,7 +43,7 @@ pub(super) fn higher_terms(model: &Expansion, degree: usize) -> Interval {
 
 impl Maximizer {
     /// An upper bound on the model, refined no further than to `enough`. Writes a near maximiser.
-    pub(super) fn maximize(&mut self, model: &Expansion, enough: f64, point: &mut [f64]) -> f64 {
+    pub(crate) fn maximize(&mut self, model: &Expansion, enough: f64, point: &mut [f64]) -> f64 {
         let crude = (model.constant + higher_terms(model, 0)).hi();
         if !(crude > enough && crude < f64::INFINITY) {
             return if crude.is_nan() { f64::INFINITY } else { crude };

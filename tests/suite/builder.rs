@@ -48,7 +48,7 @@ fn mistakes_are_errors_and_not_panics() {
     };
     assert_eq!(error(|_| {}), ModelError::NoObjective);
     assert_eq!(error(|b| b.minimize(b.index("y", 0, 1))), ModelError::UnboundIndex("y".into()));
-    assert_eq!(error(|b| b.minimize(b.variable("x", 0, f64::INFINITY))), ModelError::Number("inf".into()));
+    assert_eq!(error(|b| b.minimize(b.variable("x", f64::INFINITY, 0))), ModelError::Number("inf".into()));
     assert_eq!(
         error(|b| b.minimize(b.variable("x", 0, 1) + b.variable("x", 0, 1))),
         ModelError::DuplicateName("x".into())

@@ -74,7 +74,7 @@ fn the_example_solves_by_its_extension_or_by_its_first_word() {
 #[test]
 fn flags_supply_what_the_file_lacks() {
     let text = "constants top = 1; variables x; y in [0,top]; minimize x; constraints x >= y; end";
-    solve_text(text, "").assert_refused(2, "--default-bound");
+    assert!(warnings(&solve_text(text, "").json()).contains("only `y` is bounded"));
     let optimum = |flags: &str| {
         solve_text(text, &format!("--default-bound 9 {flags}")).json()["upper_bound"]
             .as_f64()

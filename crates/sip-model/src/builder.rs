@@ -1,6 +1,7 @@
 //! States a model in Rust.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Bound;
 
 use rustc_hash::FxHashSet;
 use sip_interval::Interval;
@@ -8,8 +9,8 @@ use sip_interval::Interval;
 use crate::exact::{self, Ratio};
 use crate::expr::Value;
 use crate::graph::{Graph, Id, Node, has};
-use crate::model::{Declared, Statement};
-use crate::{Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
+use crate::model::{Declared, End, Statement};
+use crate::{Endpoint, Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
 
 /// Collects a model's parts. It remembers the first mistake, and [`Builder::build`] returns it.
 #[derive(Default)]
@@ -71,14 +72,19 @@ impl Builder {
         terms.into_iter().fold(self.constant(0), |sum, term| sum + term)
     }
 
-    /// Declares a decision variable between two finite constants.
-    pub fn variable<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
-        self.add_variable(self.declare(name, self.constant(lower), self.constant(upper), false))
+    /// Declares a decision variable between two constants, which may be ±[`f64::INFINITY`].
+    pub fn variable<'b>(
+        &'b self,
+        name: &str,
+        lower: impl Endpoint<'b>,
+        upper: impl Endpoint<'b>,
+    ) -> Expr<'b> {
+        self.add_variable(self.declare(name, lower, upper, false))
     }
 
     /// Declares a decision variable that takes whole numbers only.
-    pub fn integer<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
-        self.add_variable(self.declare(name, self.constant(lower), self.constant(upper), true))
+    pub fn integer<'b>(&'b self, name: &str, lower: impl Endpoint<'b>, upper: impl Endpoint<'b>) -> Expr<'b> {
+        self.add_variable(self.declare(name, lower, upper, true))
     }
 
     /// Restricts a variable to whole numbers after its declaration. Returns false for anything else.
@@ -94,9 +100,9 @@ impl Builder {
         true
     }
 
-    /// Declares an index, for use in any statement whose [`IndexSet`] has it.
-    pub fn index<'b>(&'b self, name: &str, lower: impl Operand<'b>, upper: impl Operand<'b>) -> Expr<'b> {
-        self.declare(name, self.constant(lower), self.constant(upper), false).map_or_else(
+    /// Declares an index, for use in any statement whose [`IndexSet`] has it. Its ends may be infinite or open.
+    pub fn index<'b>(&'b self, name: &str, lower: impl Endpoint<'b>, upper: impl Endpoint<'b>) -> Expr<'b> {
+        self.declare(name, lower, upper, false).map_or_else(
             |error| self.fail(error),
             |declared| {
                 let (indices, range) = (&mut self.parts.borrow_mut().indices, declared.outer());
@@ -174,28 +180,45 @@ impl Builder {
     fn declare<'b>(
         &'b self,
         name: &str,
-        lower: Expr<'b>,
-        upper: Expr<'b>,
+        lower: impl Endpoint<'b>,
+        upper: impl Endpoint<'b>,
         integer: bool,
     ) -> Result<Declared, ModelError> {
-        let name = name.to_owned();
-        let (Some(low), Some(high)) = (lower.enclosure(), upper.enclosure()) else {
-            return Err(ModelError::MovingBound(name));
+        let checked = |bound: Bound<Expr<'b>>| {
+            let (end, kind) = match bound {
+                Bound::Included(end) => (end, End::Closed),
+                Bound::Excluded(end) => (end, End::Open),
+                Bound::Unbounded => return Ok(None),
+            };
+            match end.enclosure() {
+                None => Err(ModelError::MovingBound(name.to_owned())),
+                Some(range) if !range.is_bounded() => Err(ModelError::InfiniteBound(name.to_owned())),
+                Some(_) => Ok(Some((end, kind))),
+            }
         };
-        if !low.is_bounded() || !high.is_bounded() {
-            return Err(ModelError::InfiniteBound(name));
-        }
-        let declared = Declared { name, lower: low, upper: high, ends: [lower.id(), upper.id()], integer };
-        match self.is_at_most(lower, upper) {
+        let ends = [checked(lower.into_bound(self, false))?, checked(upper.into_bound(self, true))?];
+        let ids = ends.map(|end| end.map(|(end, kind)| (end.id(), kind)));
+        let declared = Declared { integer, ..Declared::between(name, ids, &mut self.graph.borrow_mut()) };
+        let is_ordered = match ends {
+            [Some((lower, _)), Some((upper, _))] => self.is_at_most(lower, upper),
+            _ => Some(true),
+        };
+        match is_ordered {
             None => Err(ModelError::DoubtfulBounds(declared.name)),
             Some(false) => Err(ModelError::ReversedBounds(declared.name)),
             Some(true) if declared.outer().is_empty() => Err(ModelError::NoInteger(declared.name)),
+            Some(true) if !declared.is_compact() && declared.inner().is_empty() => {
+                Err(ModelError::EmptyRange(declared.name))
+            }
             Some(true) => Ok(declared),
         }
     }
 
     fn add_variable(&self, declared: Result<Declared, ModelError>) -> Expr<'_> {
         let added = declared.and_then(|declared| {
+            if declared.kinds.contains(&End::Open) {
+                return Err(ModelError::OpenVariable(declared.name));
+            }
             let mut parts = self.parts.borrow_mut();
             claim(&mut parts.variable_names, &declared.name)?;
             let (node, range) = (Node::Variable(parts.variables.len() as u32), declared.outer());

@@ -28,6 +28,12 @@ pub struct Expr<'b> {
 pub trait Operand<'b> {
     /// The expression in `builder`.
     fn into_expr(self, builder: &'b Builder) -> Expr<'b>;
+
+    /// Whether it is the infinity of this sign, which only the end of a range can be.
+    #[doc(hidden)]
+    fn is_infinity(&self, _is_positive: bool) -> bool {
+        false
+    }
 }
 
 impl<'b> Operand<'b> for Expr<'b> {
@@ -49,6 +55,10 @@ impl<'b> Operand<'b> for f64 {
             None if self.is_finite() => builder.with_graph(|graph| graph.double(self)),
             None => builder.fail(ModelError::Number(self.to_string())),
         }
+    }
+
+    fn is_infinity(&self, is_positive: bool) -> bool {
+        self.is_infinite() && self.is_sign_positive() == is_positive
     }
 }
 

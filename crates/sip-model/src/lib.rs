@@ -18,6 +18,7 @@
 
 mod algebra;
 mod builder;
+mod declared;
 mod doubt;
 mod exact;
 mod expr;
@@ -30,6 +31,7 @@ mod special;
 mod taping;
 
 pub use builder::Builder;
+pub use declared::Endpoint;
 pub use expr::{Expr, Operand};
 pub use model::{Model, ModelError, Sense};
 pub use program::{Form, Program, Source};

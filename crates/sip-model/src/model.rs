@@ -1,9 +1,9 @@
 //! A finished model.
 
-use sip_core::Variable;
 use sip_interval::Interval;
 
 use crate::algebra::{Algebra, EFFORT};
+pub(crate) use crate::declared::{Declared, End};
 use crate::exact::Rational;
 use crate::graph::{Binary, Graph, Id};
 
@@ -71,45 +71,12 @@ pub enum ModelError {
     /// The bounds of this variable or index are within rounding of each other.
     #[error("cannot tell whether the lower bound of `{0}` is above its upper bound")]
     DoubtfulBounds(String),
-}
-
-/// A variable or an index, with enclosures of its real bounds.
-#[derive(Clone, Debug)]
-pub(crate) struct Declared {
-    pub(crate) name: String,
-    pub(crate) lower: Interval,
-    pub(crate) upper: Interval,
-    /// The real bounds, as constants in the graph.
-    pub(crate) ends: [Id; 2],
-    pub(crate) integer: bool,
-}
-
-impl Declared {
-    /// From 0 to 1.
-    pub(crate) fn unit(name: &str, graph: &mut Graph) -> Self {
-        let ends = [graph.double(0.0), graph.double(1.0)];
-        Self { name: name.to_owned(), lower: Interval::ZERO, upper: Interval::ONE, ends, integer: false }
-    }
-
-    /// Holds every allowed value: the set that proofs cover.
-    pub(crate) fn outer(&self) -> Interval {
-        let range = Interval::new(self.lower.lo(), self.upper.hi());
-        if self.integer { range.integers() } else { range }
-    }
-
-    /// Holds only allowed values, so it may be empty: the set that points come from.
-    pub(crate) fn inner(&self) -> Interval {
-        let range = Interval::new(self.lower.hi(), self.upper.lo());
-        if self.integer { range.integers() } else { range }
-    }
-
-    pub(crate) fn as_variable(&self) -> Variable {
-        let fallback = if self.integer { self.outer() } else { Interval::point(self.outer().mid()) };
-        let range = if self.inner().is_empty() { fallback } else { self.inner() };
-        let mut variable = Variable::new(&self.name, range.lo(), range.hi());
-        variable.integer = self.integer;
-        variable
-    }
+    /// This variable has an open end.
+    #[error("the variable `{0}` cannot have an open end")]
+    OpenVariable(String),
+    /// An open end leaves this index without a value.
+    #[error("no number lies between the ends of `{0}`")]
+    EmptyRange(String),
 }
 
 /// `body` ≤ 0 (or = 0) at every point of the indices' box where each condition is at most zero.
@@ -184,11 +151,14 @@ impl Model {
             return Some(false);
         }
         let mut algebra = Algebra::new(&self.graph, EFFORT);
-        let mut distance_from = |end: Id| {
-            let end = algebra.expand(end)?;
+        let mut distance_from = |side: usize| {
+            if declared.kinds[side] == End::Infinite {
+                return Some(-[declared.lower, declared.upper][side]);
+            }
+            let end = algebra.expand(declared.ends[side])?;
             Some(-algebra.enclose(&end.minus(Rational::from_float(value)?.into())))
         };
-        let room = distance_from(declared.ends[0])?.min(-distance_from(declared.ends[1])?);
+        let room = distance_from(0)?.min(-distance_from(1)?);
         (room.lo() >= 0.0 || room.hi() < 0.0).then_some(room.lo() >= 0.0)
     }
 }

@@ -46,7 +46,11 @@ pub(crate) fn unary(name: &str) -> Option<Unary> {
 }
 
 pub(crate) fn is_unreserved(name: &str) -> bool {
-    unreserved_names().any(|known| name.eq_ignore_ascii_case(known))
+    unreserved_names().any(|known| name.eq_ignore_ascii_case(known)) || is_infinity(name)
+}
+
+pub(crate) fn is_infinity(name: &str) -> bool {
+    ["inf", "infinity", "oo"].iter().any(|word| name.eq_ignore_ascii_case(word))
 }
 
 fn unreserved_names<'a>() -> impl Iterator<Item = &'a str> {

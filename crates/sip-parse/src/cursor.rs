@@ -99,7 +99,7 @@ impl<'a> Cursor<'a> {
     pub(crate) fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let opening = self.advance();
         let inside = self.nested(parse)?;
-        self.close(opening)?;
+        self.close(opening, if self.text(opening) == "(" { ")" } else { "]" })?;
         Ok(inside)
     }
 
@@ -122,8 +122,7 @@ impl<'a> Cursor<'a> {
         Ok(join(links.into(), start.to(self.previous().span)))
     }
 
-    fn close(&mut self, opening: Token) -> Result<()> {
-        let closing = if self.text(opening) == "(" { ")" } else { "]" };
+    pub(crate) fn close(&mut self, opening: Token, closing: &str) -> Result<()> {
         if self.eat(closing) {
             Ok(())
         } else if !self.has_spare_closing_bracket() {

@@ -25,8 +25,8 @@ fn sip_errors() {
         "var x in [0, 2]",
         "minimize x\nx <= 1 for all x in [0, 1]",
         "minimize x\nlow: x >= 0\nlow: x <= 1",
-        "var z",
-        "var z in [0, inf]",
+        "var z in [inf, 0]",
+        "minimize x\nx >= y for all y in (1, 1]",
         "var z in [0, 1e999]",
         "var z in [2, 1]",
         "var z in (0, 1)",
@@ -67,9 +67,6 @@ fn sip_errors() {
 #[test]
 fn minibex_errors() {
     let cases = [
-        "z;\nminimize z",
-        "u, v in [0, 1];\nminimize u",
-        "z in [0, +oo];\nminimize z",
         "z in [0,5, 1];\nminimize z",
         "x in [0, 1];\nminimize x",
         "minimize a(0)",

@@ -41,7 +41,8 @@ fn following_the_bounds(draft: &mut Draft, claim: &Claim) -> Option<Claim> {
         let ends = ends.entry(index).or_insert(indices[index as usize].ends);
         ends[usize::from(is_upper)] = tighter(graph, ends[usize::from(is_upper)], limit, is_upper);
     }
-    if ends.is_empty() {
+    // A moving point may land on an open end, and an infinite one leaves no width to take a share of.
+    if ends.is_empty() || ends.keys().any(|&index| !indices[index as usize].is_compact()) {
         return None;
     }
     let mut implied = Claim {

@@ -1,5 +1,6 @@
 //! Carries out a file's declarations on a builder.
 
+use std::ops::Bound;
 use std::rc::Rc;
 
 use regex_lite::Regex;
@@ -135,17 +136,20 @@ impl<'a> Lowering<'a> {
         *count = count.saturating_add((shape.0 as u64).saturating_mul(shape.1 as u64));
         check_variables(*count, span)?;
         let bounds = self.declared_intervals(declaration, shape)?;
-        if bounds.entries.iter().flatten().any(Option::is_none) {
-            let bound = default_bound.ok_or_else(|| {
-                Fault::at(span, format!("`{name}` lacks a finite bound")).help(format!(
-                    "write `{name} in [lo, hi]`, or pass --default-bound B; in `x, y in [0, 1]` only `y` is bounded"
-                ))
-            })?;
+        let lacks_bound = bounds.entries.iter().flatten().any(Option::is_none);
+        if let Some(bound) = default_bound.filter(|_| lacks_bound) {
             self.warn(format!(
                 "`{name}` is kept within ±{bound} where it has no bound, and the proof is for that box"
             ));
+        } else if declaration.value.is_none() {
+            self.warn(format!(
+                "`{name}` has no bounds; in `x, y in [0, 1]` only `y` is bounded. Write `{name} in [-oo, oo]` if that is meant"
+            ));
         }
-        let fallback = default_bound.unwrap_or_default();
+        let end = |given: Option<Expr<'a>>, sign: f64| {
+            let fallback = || default_bound.map(|bound| builder.constant(sign * bound));
+            given.or_else(fallback).map_or(Bound::Unbounded, Bound::Included)
+        };
         let entries = Matrix::from_fn(shape.0, shape.1, |i, j| {
             let name = match shape {
                 (1, 1) if declaration.sizes.is_empty() => name.to_owned(),
@@ -153,8 +157,7 @@ impl<'a> Lowering<'a> {
                 _ => format!("{name}[{i}][{j}]"),
             };
             let [lower, upper] = bounds.at(i, j);
-            let (lower, upper) =
-                (lower.unwrap_or(builder.constant(-fallback)), upper.unwrap_or(builder.constant(fallback)));
+            let (lower, upper) = (end(lower, -1.0), end(upper, 1.0));
             if is_index { builder.index(&name, lower, upper) } else { builder.variable(&name, lower, upper) }
         });
         check_builder(builder, declaration.value.as_ref().map_or(span, |value| value.span))?;

@@ -1,5 +1,7 @@
 //! The syntax tree.
 
+use std::ops::Bound;
+
 use crate::cursor::Links;
 use crate::error::Span;
 use crate::lexer::{Symbol, Token};
@@ -36,7 +38,8 @@ pub(super) struct Loop {
 /// Names that share their bounds: `a, b[1..n] in [lo, hi]`.
 pub(super) struct Group {
     pub(super) names: Vec<(Token, Option<[Node; 2]>)>,
-    pub(super) bounds: [Node; 2],
+    pub(super) bounds: [Bound<Node>; 2],
+    pub(super) span: Span,
     pub(super) is_integer: bool,
 }
 

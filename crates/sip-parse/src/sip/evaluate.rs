@@ -280,9 +280,9 @@ impl<'a> Evaluator<'a> {
             return Fault::at(span, format!("the index `{name}` is used outside its `for all`"))
                 .help(format!("an index is local to its statement: add `for all {name} in [lo, hi]`, or pass it as an argument"));
         }
-        if ["inf", "infinity", "oo"].iter().any(|word| name.eq_ignore_ascii_case(word)) {
-            return Fault::at(span, "a bound, like any other number, must be finite")
-                .help("the method needs a compact set: write bounds such as [-1000, 1000]");
+        if builtin::is_infinity(name) && !self.own_names.contains(&symbol) {
+            return Fault::at(span, "only the end of a range can be infinite")
+                .help("write `-inf` as a lower end, or `inf` as an upper one");
         }
         let unknown = Fault::at(span, format!("unknown name `{name}`"));
         if self.own_names.contains(&symbol) {

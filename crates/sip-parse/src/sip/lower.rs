@@ -1,9 +1,11 @@
 //! Carries out the statements, in order, on a builder.
 
+use std::ops::Bound;
+
 use rustc_hash::FxHashSet;
 use sip_model::{Builder, Expr, IndexSet, Relation};
 
-use super::ast::{Comparison, Constraint, Definition, Group, Node, Quantifier, Sign, Statement, Value};
+use super::ast::{Comparison, Constraint, Definition, Group, Kind, Node, Quantifier, Sign, Statement, Value};
 use super::evaluate::{Evaluator, Meaning};
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols, Token};
@@ -151,8 +153,8 @@ impl<'a> Evaluator<'a> {
         mut keep: impl FnMut(&mut Self, Token, Meaning<'a>),
     ) -> Result<()> {
         let [lower, upper] =
-            [self.bound(&group.bounds[0], is_index)?, self.bound(&group.bounds[1], is_index)?];
-        let (builder, span) = (self.builder, group.bounds[0].span.to(group.bounds[1].span));
+            [self.end(&group.bounds[0], false, is_index)?, self.end(&group.bounds[1], true, is_index)?];
+        let (builder, span) = (self.builder, group.span);
         let make = |name: &str| match (is_index, group.is_integer) {
             (true, _) => builder.index(name, lower, upper),
             (false, true) => builder.integer(name, lower, upper),
@@ -176,6 +178,19 @@ impl<'a> Evaluator<'a> {
             keep(self, *name, meaning);
         }
         Ok(())
+    }
+
+    fn end(&mut self, end: &Bound<Node>, is_upper: bool, is_index: bool) -> Result<Bound<Expr<'a>>> {
+        let (Bound::Included(node) | Bound::Excluded(node)) = end else { return Ok(Bound::Unbounded) };
+        let is_infinity = |node: &Node| matches!(node.kind, Kind::Name(name) if crate::builtin::is_infinity(self.symbols.get(name)) && !self.own_names.contains(&name));
+        if if is_upper {
+            is_infinity(node)
+        } else {
+            matches!(&node.kind, Kind::Negate(size) if is_infinity(size))
+        } {
+            return Ok(Bound::Unbounded);
+        }
+        self.bound(node, is_index).map(|value| end.as_ref().map(|_| value))
     }
 
     fn bound(&mut self, node: &Node, is_index: bool) -> Result<Expr<'a>> {

@@ -1,5 +1,7 @@
 //! Parses statements.
 
+use std::ops::Bound;
+
 use super::ast::{Comparison, Constraint, Definition, Group, Node, Quantifier, Sign, Statement, Value};
 use super::expression::{KEYWORDS, expression, is_at_for_all, list, loops, range};
 use crate::cursor::{Cursor, decimal_comma_fault};
@@ -197,37 +199,45 @@ fn groups(cursor: &mut Cursor, may_be_integer: bool) -> Result<Vec<Group>> {
     loop {
         let name = cursor.name(KEYWORDS, "write a name and its bounds, as in `x in [0, 1]`")?;
         names.push((name, cursor.is("[").then(|| cursor.bracketed(range)).transpose()?));
-        if cursor.eat("in") {
-            let bounds = bounds(cursor)?;
-            groups.push(Group {
-                names: std::mem::take(&mut names),
-                bounds,
-                is_integer: may_be_integer && cursor.eat("integer"),
-            });
+        let start = cursor.ahead(1).span;
+        let bounds = if cursor.eat("in") {
+            Some(bounds(cursor)?)
+        } else if may_be_integer && cursor.eat(">=") {
+            Some([Bound::Included(expression(cursor)?), Bound::Unbounded])
+        } else if may_be_integer && cursor.eat("<=") {
+            Some([Bound::Unbounded, Bound::Included(expression(cursor)?)])
+        } else {
+            skip_comma_before_clause(cursor);
+            (!cursor.is(",")).then_some([Bound::Unbounded, Bound::Unbounded])
+        };
+        if let Some(bounds) = bounds {
+            let span = start.to(cursor.previous().span);
+            let is_integer = may_be_integer && cursor.eat("integer");
+            groups.push(Group { names: std::mem::take(&mut names), bounds, span, is_integer });
             skip_comma_before_clause(cursor);
         }
-        if cursor.eat(",") {
-            continue;
-        }
-        if names.is_empty() {
+        if !cursor.eat(",") {
             return Ok(groups);
         }
-        let text = cursor.text(name);
-        return Err(Fault::at(name.span, format!("`{text}` has no bounds"))
-            .help(format!("the method needs a compact set: write `{text} in [lo, hi]`")));
     }
 }
 
-fn bounds(cursor: &mut Cursor) -> Result<[Node; 2]> {
+fn bounds(cursor: &mut Cursor) -> Result<[Bound<Node>; 2]> {
     const FORM: &str = "write bounds as `[lo, hi]`";
-    if !cursor.is("[") {
+    if !cursor.is_any(&["[", "("]) {
         return Err(cursor.unexpected("`[`", FORM));
     }
-    let opening = cursor.peek().span;
-    cursor.bracketed(|cursor| match list(cursor)? {
+    let (is_open, opening) = (cursor.is("("), cursor.advance());
+    let [lower, upper] = match cursor.nested(list)? {
         (items, Some(comma)) if items.len() != 2 || cursor.is(";") => Err(decimal_comma_fault(comma.span)),
         (items, _) => items.try_into().map_err(|_| {
-            Fault::at(opening.to(cursor.peek().span), "a lower and an upper bound are needed here").help(FORM)
+            Fault::at(opening.span.to(cursor.peek().span), "a lower and an upper bound are needed here")
+                .help(FORM)
         }),
-    })
+    }?;
+    let lower = if is_open { Bound::Excluded(lower) } else { Bound::Included(lower) };
+    if cursor.eat(")") {
+        return Ok([lower, Bound::Excluded(upper)]);
+    }
+    cursor.close(opening, "]").map(|()| [lower, Bound::Included(upper)])
 }

@@ -1,0 +1,107 @@
+//! Variables and indices with their ranges.
+
+use std::ops::Bound;
+
+use sip_core::Variable;
+use sip_interval::Interval;
+
+use crate::graph::{Graph, Id};
+use crate::{Builder, Expr, Operand};
+
+/// An end of a range: any [`Operand`], ±[`f64::INFINITY`], or a [`Bound`], whose `Excluded` makes an
+/// index's end open.
+pub trait Endpoint<'b> {
+    /// The end in `builder`, as the upper or the lower one.
+    #[doc(hidden)]
+    fn into_bound(self, builder: &'b Builder, is_upper: bool) -> Bound<Expr<'b>>;
+}
+
+impl<'b, T: Operand<'b>> Endpoint<'b> for T {
+    fn into_bound(self, builder: &'b Builder, is_upper: bool) -> Bound<Expr<'b>> {
+        if self.is_infinity(is_upper) { Bound::Unbounded } else { Bound::Included(self.into_expr(builder)) }
+    }
+}
+
+impl<'b, T: Operand<'b>> Endpoint<'b> for Bound<T> {
+    fn into_bound(self, builder: &'b Builder, is_upper: bool) -> Bound<Expr<'b>> {
+        match self {
+            Self::Included(end) | Self::Excluded(end) if end.is_infinity(is_upper) => Bound::Unbounded,
+            _ => self.map(|end| end.into_expr(builder)),
+        }
+    }
+}
+
+/// How a range ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Closed,
+    /// The point itself is left out. Only an index has such an end.
+    Open,
+    Infinite,
+}
+
+/// A variable or an index, with enclosures of its real bounds.
+#[derive(Clone, Debug)]
+pub(crate) struct Declared {
+    pub(crate) name: String,
+    /// For an infinite end, everything beyond the last double.
+    pub(crate) lower: Interval,
+    pub(crate) upper: Interval,
+    /// The real bounds, as constants in the graph. An infinite one is an opaque stand-in.
+    pub(crate) ends: [Id; 2],
+    pub(crate) kinds: [End; 2],
+    pub(crate) integer: bool,
+}
+
+impl Declared {
+    /// Between two constants of the graph, of which `None` is infinite.
+    pub(crate) fn between(name: &str, ends: [Option<(Id, End)>; 2], graph: &mut Graph) -> Self {
+        let beyond = Interval::new(f64::MAX, f64::INFINITY);
+        let (low, low_kind) = ends[0].unwrap_or_else(|| (graph.opaque(-beyond), End::Infinite));
+        let (high, high_kind) = ends[1].unwrap_or_else(|| (graph.opaque(beyond), End::Infinite));
+        Self {
+            name: name.to_owned(),
+            lower: graph.range(low),
+            upper: graph.range(high),
+            ends: [low, high],
+            kinds: [low_kind, high_kind],
+            integer: false,
+        }
+    }
+
+    /// From 0 to 1.
+    pub(crate) fn unit(name: &str, graph: &mut Graph) -> Self {
+        let ends = [0.0, 1.0].map(|end| Some((graph.double(end), End::Closed)));
+        Self::between(name, ends, graph)
+    }
+
+    /// Whether both ends are finite and belong to the range.
+    pub(crate) fn is_compact(&self) -> bool {
+        self.kinds == [End::Closed; 2]
+    }
+
+    /// Holds every allowed value, and an open end too: the set that proofs cover.
+    pub(crate) fn outer(&self) -> Interval {
+        let range = Interval::new(self.lower.lo(), self.upper.hi());
+        if self.integer { range.integers() } else { range }
+    }
+
+    /// Holds only allowed values, so it may be empty: the set that points come from.
+    pub(crate) fn inner(&self) -> Interval {
+        let least = |end: Interval, kind: End| match kind {
+            End::Closed => end.hi(),
+            End::Open => end.hi().next_up(),
+            End::Infinite => f64::NEG_INFINITY,
+        };
+        let range = Interval::new(least(self.lower, self.kinds[0]), 0.0 - least(-self.upper, self.kinds[1]));
+        if self.integer { range.integers() } else { range }
+    }
+
+    pub(crate) fn as_variable(&self) -> Variable {
+        let fallback = if self.integer { self.outer() } else { Interval::point(self.outer().mid()) };
+        let range = if self.inner().is_empty() { fallback } else { self.inner() };
+        let mut variable = Variable::new(&self.name, range.lo(), range.hi());
+        variable.integer = self.integer;
+        variable
+    }
+}

@@ -52,7 +52,21 @@ impl Row {
     /// The least branch in floating point; +∞ if none has a value. A strict one at zero is a hair above.
     #[inline]
     pub(crate) fn value(&self, at: &[f64], work: &mut Workspace) -> f64 {
-        self.branches.iter().map(|branch| branch.value(at, work)).fold(f64::INFINITY, f64::min)
+        let value = |(k, branch): (usize, &Tape)| match branch.value(at, work) {
+            0.0 if self.is_strict.get(k) == Some(&true) => f64::MIN_POSITIVE,
+            value => value,
+        };
+        self.branches.iter().enumerate().map(value).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The branch that is least in floating point.
+    pub(crate) fn least_branch(&self, at: &[f64], work: &mut Workspace) -> &Tape {
+        let mut least = (f64::INFINITY, &self.branches[0]);
+        for branch in self.branches.iter().filter(|_| self.branches.len() > 1) {
+            let value = branch.value(at, work);
+            least = if value < least.0 { (value, branch) } else { least };
+        }
+        least.1
     }
 
     /// Whether the whole box meets it.

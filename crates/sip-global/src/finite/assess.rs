@@ -94,10 +94,7 @@ impl Assessor {
     /// The gradient of a row's least branch.
     fn differentiate(&mut self, rows: &Rows, row: usize, at: &[f64]) {
         let (row, work) = (&rows.all[row], &mut self.work);
-        let least = (row.branches.len() > 1).then(|| row.value(at, work));
-        let branch =
-            row.branches.iter().position(|branch| least.is_none_or(|least| branch.value(at, work) == least));
-        row.branches[branch.unwrap_or(0)].gradient(at, &mut self.gradient, work);
+        row.least_branch(at, work).gradient(at, &mut self.gradient, work);
     }
 
     /// Whether rounding alone explains a violation, so that no split could remove it.

@@ -7,7 +7,8 @@ use super::assess::Assessor;
 use super::node::{Assessment, Node, Offer};
 use super::rows::Rows;
 use super::rules::{Rules, Visit, apply};
-use super::split::Splitter;
+use super::split::{Splitter, halves};
+use super::ties::Ties;
 use super::working::WorkingSet;
 use crate::relaxation::{Excluded, Relaxation};
 
@@ -24,6 +25,7 @@ pub(super) struct Bounder {
     relaxation: Relaxation,
     assessor: Assessor,
     splitter: Splitter,
+    ties: Ties,
     before_pass: Vec<Interval>,
 }
 
@@ -50,7 +52,7 @@ impl Bounder {
     }
 
     fn tighten(&mut self, rows: &Rows, task: &FiniteTask, node: &mut Node) -> Result<Assessment, Excluded> {
-        let Self { rules, working, relaxation, assessor, splitter, before_pass } = self;
+        let Self { rules, working, relaxation, assessor, splitter, ties, before_pass } = self;
         let visit = &mut Visit { rows, task, node, working, relaxation, pass: 0 };
         apply(&mut rules.opening, visit)?;
         let mut assessment = Assessment::default();
@@ -59,6 +61,17 @@ impl Bounder {
             before_pass.clone_from(&visit.node.domain);
             apply(&mut rules.bounding, visit)?;
             assessment = assessor.assess(rows, task, visit.node, visit.working);
+            if assessment.offer == Offer::Exact
+                && let Some(tied) = ties.violated(rows, task, visit.node, visit.working, |_| true)
+            {
+                // Only once its integers are fixed can the row rule the point out.
+                apply(&mut rules.preparing, visit)?;
+                let split =
+                    tied.iter().find_map(|&j| halves(rows, visit.node, j, visit.node.point[j].round()));
+                if split.is_some() {
+                    return Ok(Assessment { offer: Offer::None, split, ..assessment });
+                }
+            }
             if assessment.offer != Offer::None && visit.node.assessed.is_none() {
                 return Ok(Assessment {
                     split: splitter.choose(rows, visit.node, visit.working),

@@ -9,6 +9,7 @@ mod node;
 mod rows;
 mod rules;
 mod split;
+mod ties;
 mod tree;
 mod working;
 

@@ -2,6 +2,7 @@
 
 use sip_core::{FiniteTask, Problem, slope};
 use sip_model::Program;
+use sip_model::internal::Piece;
 use sip_tape::{Tape, Workspace};
 
 use crate::row::Row;
@@ -29,6 +30,8 @@ pub(super) struct Rows<'a> {
     pub(super) origins: Vec<Origin>,
     /// The variables that are worth splitting and tightening: integer, or nonlinear in some row.
     pub(super) hard_variables: Vec<usize>,
+    /// For each constraint that mentions integers and fixed variables only, those variables.
+    pub(super) discrete: Vec<Option<Vec<usize>>>,
     loaded: usize,
 }
 
@@ -36,8 +39,22 @@ impl<'a> Rows<'a> {
     pub(super) fn new(program: &'a Program, margin: f64) -> Self {
         let variables = program.variables();
         let hard_variables = (0..variables.len()).filter(|&j| variables[j].integer).collect();
-        let mut rows =
-            Self { program, margin, all: Vec::new(), origins: Vec::new(), hard_variables, loaded: 0 };
+        let is_discrete = |&j: &usize| variables[j].integer || program.domain()[j].is_point();
+        let if_discrete = |piece: &Piece| {
+            let mentioned = || piece.branches.iter().flat_map(Tape::inputs).filter(|&j| j < variables.len());
+            (mentioned().all(|j| is_discrete(&j)) && mentioned().next().is_some())
+                .then(|| mentioned().collect())
+        };
+        let discrete = program.pieces().iter().map(if_discrete).collect();
+        let mut rows = Self {
+            program,
+            margin,
+            all: Vec::new(),
+            origins: Vec::new(),
+            hard_variables,
+            discrete,
+            loaded: 0,
+        };
         if !program.has_objective_variable() {
             let excess = program.objective_tape().scaled_minus_input(1.0, variables.len());
             rows.push(

@@ -30,6 +30,21 @@ pub(super) fn most_fractional(rows: &Rows, node: &Node) -> Option<usize> {
     open.max_by(|a, b| fraction(a).total_cmp(&fraction(b))).copied()
 }
 
+/// Splits variable `j` near `at`; none if its side is as small as it can be.
+pub(super) fn halves(rows: &Rows, node: &Node, j: usize, at: f64) -> Option<Split> {
+    let side = node.domain[j];
+    let (low, high) = if rows.program.variables()[j].integer && side.magnitude() < EXACT_INTEGERS {
+        let side = Some(side.integers()).filter(|side| !side.is_empty())?;
+        let last = side.clamp(at.floor()).min(side.hi() - 1.0);
+        (!side.is_point()).then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
+    } else {
+        let leaning = (1.0 - LEANING) * at + LEANING * side.clamp(node.point[j]);
+        let halves = (Interval::new(side.lo(), leaning), Interval::new(leaning, side.hi()));
+        if side.lo() < leaning && leaning < side.hi() { halves } else { side.bisect()? }
+    };
+    Some((j, low, high))
+}
+
 #[derive(Default)]
 pub(super) struct Splitter {
     work: Workspace,
@@ -41,21 +56,7 @@ pub(super) struct Splitter {
 impl Splitter {
     /// A fractional integer, or else the variable that is most to blame for the relaxation's gap.
     pub(super) fn choose(&mut self, rows: &Rows, node: &Node, working: &WorkingSet) -> Option<Split> {
-        let variables = rows.program.variables();
-        let halves = |j: usize, at: f64| {
-            let side = node.domain[j];
-            let (low, high) = if variables[j].integer && side.magnitude() < EXACT_INTEGERS {
-                let side = Some(side.integers()).filter(|side| !side.is_empty())?;
-                let last = side.clamp(at.floor()).min(side.hi() - 1.0);
-                (!side.is_point())
-                    .then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
-            } else {
-                let leaning = (1.0 - LEANING) * at + LEANING * side.clamp(node.point[j]);
-                let halves = (Interval::new(side.lo(), leaning), Interval::new(leaning, side.hi()));
-                if side.lo() < leaning && leaning < side.hi() { halves } else { side.bisect()? }
-            };
-            Some((j, low, high))
-        };
+        let halves = |j: usize, at: f64| halves(rows, node, j, at);
         if let Some(j) = most_fractional(rows, node) {
             return halves(j, node.domain[j].clamp(node.point[j]));
         }

@@ -1,6 +1,7 @@
 //! The rules that shrink or close a node. To add one, write its file and name it in [`Rules`].
 
 mod cutoff;
+mod fixed;
 mod integers;
 mod planes;
 mod pool;
@@ -53,7 +54,7 @@ impl Default for Rules {
     fn default() -> Self {
         Self {
             opening: vec![Box::new(cutoff::Cutoff), Box::new(pool::Thinning::of_new_points())],
-            preparing: vec![Box::<propagation::Propagation>::default()],
+            preparing: vec![Box::<propagation::Propagation>::default(), Box::<fixed::Fixed>::default()],
             bounding: vec![Box::<planes::Planes>::default()],
             shrinking: vec![Box::new(sides::Sides), Box::new(integers::Integers)],
             closing: vec![Box::new(pool::Thinning::of_shrunken_boxes())],

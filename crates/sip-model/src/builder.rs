@@ -6,11 +6,14 @@ use std::ops::Bound;
 use rustc_hash::FxHashSet;
 use sip_interval::Interval;
 
-use crate::exact::{self, Ratio};
+use crate::exact::{self, Ratio, Rational};
 use crate::expr::Value;
 use crate::graph::{Graph, Id, Node, has};
+use crate::indices::Indices;
 use crate::model::{Declared, End, Statement};
-use crate::{Endpoint, Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
+use crate::relation::Comparison;
+use crate::spline::Bases;
+use crate::{Endpoint, Expr, IndexSet, Model, ModelError, Operand, Relation, Scalar, Sense, passes};
 
 /// Collects a model's parts. It remembers the first mistake, and [`Builder::build`] returns it.
 #[derive(Default)]
@@ -18,6 +21,8 @@ pub struct Builder {
     pub(crate) graph: RefCell<Graph>,
     /// The steps of exact arithmetic that constants have taken.
     pub(crate) exact_effort: Cell<usize>,
+    pub(crate) indices: RefCell<Indices>,
+    pub(crate) bases: RefCell<Bases>,
     parts: RefCell<Parts>,
     error: RefCell<Option<ModelError>>,
 }
@@ -25,7 +30,6 @@ pub struct Builder {
 #[derive(Default)]
 struct Parts {
     variables: Vec<Declared>,
-    indices: Vec<Declared>,
     objective: Option<(Sense, Statement)>,
     constraints: Vec<Statement>,
     variable_names: FxHashSet<String>,
@@ -62,6 +66,22 @@ impl Builder {
         exact::fitting(number.into()).map_or_else(|| self.constant(number as f64), |ratio| self.exact(ratio))
     }
 
+    /// The fraction of two whole numbers of any length, given by their decimal digits.
+    pub fn fraction(&self, numerator: &str, denominator: &str) -> Expr<'_> {
+        let text = format!("{numerator}/{denominator}");
+        match text.parse::<Rational>().ok().filter(|value| exact::enclose_rational(value).is_bounded()) {
+            Some(value) if let Some(ratio) = exact::narrowed(&value) => self.exact(ratio),
+            Some(value) => self.with_graph(|graph| graph.fraction(&value)),
+            None => self.fail(ModelError::Number(text.chars().take(40).collect())),
+        }
+    }
+
+    /// The number of distinct operations so far, which a reader of untrusted text holds to a limit.
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
+        self.graph.borrow().len()
+    }
+
     /// The real number π.
     pub fn pi(&self) -> Expr<'_> {
         self.with_graph(|graph| graph.leaf(Node::Pi, Interval::PI))
@@ -87,6 +107,18 @@ impl Builder {
         self.add_variable(self.declare(name, lower, upper, true))
     }
 
+    /// Declares two real variables with the same bounds, `name.re` and `name.im`.
+    pub fn complex<'b>(
+        &'b self,
+        name: &str,
+        lower: impl Endpoint<'b>,
+        upper: impl Endpoint<'b>,
+    ) -> Scalar<'b> {
+        let (lower, upper) = (lower.into_bound(self, false), upper.into_bound(self, true));
+        let [re, im] = ["re", "im"].map(|part| self.variable(&format!("{name}.{part}"), lower, upper));
+        Scalar::complex(re, im)
+    }
+
     /// Restricts a variable to whole numbers after its declaration. Returns false for anything else.
     #[doc(hidden)]
     pub fn make_integer(&self, variable: Expr) -> bool {
@@ -98,18 +130,6 @@ impl Builder {
             self.note(ModelError::NoInteger(declared.name.clone()));
         }
         true
-    }
-
-    /// Declares an index, for use in any statement whose [`IndexSet`] has it. Its ends may be infinite or open.
-    pub fn index<'b>(&'b self, name: &str, lower: impl Endpoint<'b>, upper: impl Endpoint<'b>) -> Expr<'b> {
-        self.declare(name, lower, upper, false).map_or_else(
-            |error| self.fail(error),
-            |declared| {
-                let (indices, range) = (&mut self.parts.borrow_mut().indices, declared.outer());
-                indices.push(declared);
-                self.with_graph(|graph| graph.leaf(Node::Index(indices.len() as u32 - 1), range))
-            },
-        )
     }
 
     /// Minimises `objective`.
@@ -154,9 +174,12 @@ impl Builder {
         if let Some(error) = self.error.into_inner() {
             return Err(error);
         }
-        let Parts { variables, indices, objective, constraints, .. } = self.parts.into_inner();
+        let Parts { variables, objective, constraints, .. } = self.parts.into_inner();
         let (sense, objective) = objective.ok_or(ModelError::NoObjective)?;
-        Ok(Model { graph: self.graph.into_inner(), variables, indices, sense, objective, constraints })
+        let (graph, Indices { declared: indices, unions, .. }) =
+            (self.graph.into_inner(), self.indices.into_inner());
+        let model = Model { graph, variables, indices, unions, sense, objective, constraints };
+        passes::check_cases(&model).map(|()| model)
     }
 
     pub(crate) fn exact(&self, ratio: Ratio) -> Expr<'_> {
@@ -177,7 +200,7 @@ impl Builder {
         self.error.borrow_mut().get_or_insert(error);
     }
 
-    fn declare<'b>(
+    pub(crate) fn declare<'b>(
         &'b self,
         name: &str,
         lower: impl Endpoint<'b>,
@@ -237,35 +260,47 @@ impl Builder {
     }
 
     fn statement<'b>(&'b self, name: &str, relation: Relation<'b>) -> Result<Statement, ModelError> {
-        let Relation { body, is_equality, set } = relation;
-        let is_plain = |set: &IndexSet| set.indices.is_empty() && set.conditions.is_empty();
-        if is_equality && !is_plain(&set) || set.conditions.iter().any(|condition| condition.is_equality) {
-            return Err(ModelError::QuantifiedEquality);
-        }
-        if !set.conditions.iter().all(|condition| is_plain(&condition.set)) {
+        let Relation { alternatives, set } = relation;
+        if set.is_nested || !set.conditions.iter().all(|condition| condition.set.is_plain()) {
             return Err(ModelError::NestedIndexSet);
         }
-        let id = |expr: Expr<'b>| self.constant(expr).id();
-        let body = id(body);
-        let conditions: Vec<Id> = set.conditions.iter().map(|condition| id(condition.body)).collect();
+        let id = |expr: Expr<'b>| self.constant(expr).written_out().id();
+        let stated = |parts: &[Comparison<Expr<'b>>]| -> Vec<_> {
+            parts
+                .iter()
+                .map(|part| Comparison { body: id(part.body), is_equality: part.is_equality })
+                .collect()
+        };
+        let alternatives: Vec<_> = alternatives.iter().map(|parts| stated(parts)).collect();
+        let mut conditions = Vec::new();
+        for condition in &set.conditions {
+            let [parts] = &condition.alternatives[..] else {
+                return Err(ModelError::Unsupported("`or` under `where`"));
+            };
+            if parts.iter().any(|part| part.is_equality && part.body.has_variable()) {
+                return Err(ModelError::QuantifiedEquality);
+            }
+            conditions.extend(stated(parts));
+        }
         let listed: Vec<Id> = set.indices.into_iter().map(id).collect();
 
-        let (graph, parts) = (self.graph.borrow(), self.parts.borrow());
+        let (graph, known) = (self.graph.borrow(), self.indices.borrow());
         let as_index = |id: Id| if let Node::Index(index) = graph.node(id) { Some(index) } else { None };
         let indices: Vec<u32> =
             listed.into_iter().map(as_index).collect::<Option<_>>().ok_or(ModelError::NotAnIndex)?;
-        let name_of = |index: u32| &parts.indices[index as usize].name;
+        let name_of = |index: u32| &known.declared[index as usize].name;
         let mut names = FxHashSet::default();
         indices.iter().try_for_each(|&index| claim(&mut names, name_of(index)))?;
         let bound: FxHashSet<u32> = indices.iter().copied().collect();
-        let used = conditions
-            .iter()
-            .chain([&body])
-            .flat_map(|&root| graph.below(root, |id| graph.has(id, has::INDEX)));
+        let limits = indices.iter().filter_map(|index| known.limits.get(index)).flatten();
+        conditions.extend(limits.map(|&body| Comparison { body, is_equality: false }));
+        let roots: Vec<Id> =
+            conditions.iter().chain(alternatives.iter().flatten()).map(|part| part.body).collect();
+        let used = graph.below_all(&roots, |id| graph.has(id, has::INDEX)).into_iter();
         if let Some(stray) = used.filter_map(as_index).find(|index| !bound.contains(index)) {
             return Err(ModelError::UnboundIndex(name_of(stray).clone()));
         }
-        Ok(Statement { name: name.to_owned(), body, is_equality, indices, conditions })
+        Ok(Statement { name: name.to_owned(), alternatives, indices, conditions })
     }
 }
 

@@ -1,6 +1,7 @@
 //! Expressions, with Rust's operators.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::fmt;
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_traits::Signed;
 use sip_interval::Interval;
@@ -21,6 +22,16 @@ pub(crate) enum Value {
 pub struct Expr<'b> {
     pub(crate) builder: &'b Builder,
     pub(crate) value: Value,
+}
+
+/// Shows a constant's value, and else the range that the bounds allow.
+impl fmt::Debug for Expr<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (self.value, self.range()) {
+            (Value::Exact(ratio), _) => write!(f, "Expr({ratio})"),
+            (Value::Node(id), range) => write!(f, "Expr(#{id} in [{:?}, {:?}])", range.lo(), range.hi()),
+        }
+    }
 }
 
 /// What can stand for an expression: an [`Expr`], an `i32`, or an `f64`, which means exactly that
@@ -48,6 +59,12 @@ impl<'b> Operand<'b> for i32 {
     }
 }
 
+impl<'b> Operand<'b> for &Expr<'b> {
+    fn into_expr(self, builder: &'b Builder) -> Expr<'b> {
+        (*self).into_expr(builder)
+    }
+}
+
 impl<'b> Operand<'b> for f64 {
     fn into_expr(self, builder: &'b Builder) -> Expr<'b> {
         match exact::from_double(self) {
@@ -62,12 +79,43 @@ impl<'b> Operand<'b> for f64 {
     }
 }
 
+/// What [`Expr::pow`] takes: an [`Operand`] or a `usize`. The latter is no operand, since with one
+/// integer type the compiler knows the type of a literal at once.
+pub trait Exponent<'b> {
+    /// The exponent in `builder`.
+    #[doc(hidden)]
+    fn into_exponent(self, builder: &'b Builder) -> Expr<'b>;
+}
+
+impl<'b, T: Operand<'b>> Exponent<'b> for T {
+    fn into_exponent(self, builder: &'b Builder) -> Expr<'b> {
+        self.into_expr(builder)
+    }
+}
+
+impl<'b> Exponent<'b> for usize {
+    fn into_exponent(self, builder: &'b Builder) -> Expr<'b> {
+        builder.decimal(&self.to_string())
+    }
+}
+
 macro_rules! operators {
-    ($($name:ident $method:ident),*) => {$(
+    ($($name:ident $method:ident $assign:ident $assign_method:ident),*) => {$(
         impl<'b, R: Operand<'b>> $name<R> for Expr<'b> {
             type Output = Self;
             fn $method(self, other: R) -> Self {
                 self.combine(Binary::$name, other)
+            }
+        }
+        impl<'b, R: Operand<'b>> $name<R> for &Expr<'b> {
+            type Output = Expr<'b>;
+            fn $method(self, other: R) -> Expr<'b> {
+                self.combine(Binary::$name, other)
+            }
+        }
+        impl<'b, R: Operand<'b>> $assign<R> for Expr<'b> {
+            fn $assign_method(&mut self, other: R) {
+                *self = self.combine(Binary::$name, other);
             }
         }
         operators!(@left $name $method f64);
@@ -80,9 +128,16 @@ macro_rules! operators {
                 self.into_expr(other.builder).combine(Binary::$name, other)
             }
         }
+        impl<'b> $name<&Expr<'b>> for $number {
+            type Output = Expr<'b>;
+            fn $method(self, other: &Expr<'b>) -> Expr<'b> {
+                self.$method(*other)
+            }
+        }
     };
 }
-operators!(Add add, Sub sub, Mul mul, Div div);
+operators!(Add add AddAssign add_assign, Sub sub SubAssign sub_assign);
+operators!(Mul mul MulAssign mul_assign, Div div DivAssign div_assign);
 
 impl Neg for Expr<'_> {
     type Output = Self;
@@ -131,13 +186,14 @@ impl<'b> Expr<'b> {
 
     /// A power. An exponent that is an integer, or is built from integers, allows a negative base.
     #[must_use]
-    pub fn pow(self, exponent: impl Operand<'b>) -> Self {
-        let exponent = exponent.into_expr(self.builder);
+    pub fn pow(self, exponent: impl Exponent<'b>) -> Self {
+        let exponent = exponent.into_exponent(self.builder);
         let is_nearly_whole = exponent.enclosure().is_some_and(|range| !range.integers().is_empty());
         let exponent = if is_nearly_whole { exponent.sharpened() } else { exponent };
         match (exponent.as_integer(), exponent.enclosure()) {
             (Some(0), _) => self.builder.constant(1),
             (Some(1), _) => self,
+            (Some(2), _) if let Some(square) = self.as_norm() => square,
             (None, Some(range))
                 if !range.integers().is_empty() && !range.is_point() && !self.is_positive() =>
             {
@@ -202,7 +258,15 @@ impl<'b> Expr<'b> {
         self.value == other.value
     }
 
-    fn has(self, any_of: u8) -> bool {
+    /// For the root of a sum that is never negative, that sum.
+    fn as_norm(self) -> Option<Self> {
+        let Value::Node(id) = self.value else { return None };
+        let Node::Apply(Function::Sqrt, sum) = self.builder.node(id) else { return None };
+        let is_sum = matches!(self.builder.node(sum), Node::Binary(Binary::Add, ..));
+        Some(self.builder.at(sum)).filter(|sum| is_sum && sum.range().lo() >= 0.0)
+    }
+
+    pub(crate) fn has(self, any_of: u8) -> bool {
         matches!(self.value, Value::Node(id) if self.builder.graph.borrow().has(id, any_of))
     }
 

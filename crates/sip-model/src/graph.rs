@@ -24,6 +24,13 @@ pub(crate) enum Binary {
     Pow,
     Min,
     Max,
+    /// The first operand, where the second has a value.
+    Beside,
+    /// The first operand, where the second is not negative: a spline on its base interval.
+    Within,
+    /// An `if`: a test and an `Else`, whose first operand is chosen where the test is at most zero.
+    When,
+    Else,
 }
 
 impl Binary {
@@ -37,6 +44,7 @@ impl Binary {
             Self::Pow => b.is_integer().then(|| exact::power(a, b.to_integer()))?,
             Self::Min => Some(a.min(b)),
             Self::Max => Some(a.max(b)),
+            Self::Beside | Self::Within | Self::When | Self::Else => None,
         };
         exact::fitting(result?)
     }
@@ -56,13 +64,15 @@ pub(crate) enum Node {
     Index(u32),
     Binary(Binary, Id, Id),
     Apply(&'static Function, Id),
+    /// A basis function of a spline, by its position in the builder's list. No statement has one.
+    Basis(u32, Id),
 }
 
 impl Node {
     pub(crate) fn operands(self) -> impl Iterator<Item = Id> {
         let pair = match self {
             Self::Binary(_, a, b) => [Some(a), Some(b)],
-            Self::Apply(_, a) => [Some(a), None],
+            Self::Apply(_, a) | Self::Basis(_, a) => [Some(a), None],
             _ => [None, None],
         };
         pair.into_iter().flatten()
@@ -77,6 +87,10 @@ pub(crate) mod has {
     pub(crate) const KINK: u8 = 4;
     /// An operation that may have no value somewhere in the box.
     pub(crate) const RISK: u8 = 8;
+    /// An `if`, which the first pass takes apart.
+    pub(crate) const CHOICE: u8 = 16;
+    /// A spline that is not yet written out in pieces.
+    pub(crate) const SPLINE: u8 = 32;
 }
 
 #[derive(Clone, Debug, Default)]
@@ -94,6 +108,10 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub(crate) fn node(&self, id: Id) -> Node {
         self.nodes[id as usize]
     }
@@ -154,6 +172,12 @@ impl Graph {
         self.leaf(Node::Decimal(self.decimals.len() as u32 - 1), enclosure)
     }
 
+    /// A fraction of any length.
+    pub(crate) fn fraction(&mut self, value: &Rational) -> Id {
+        self.decimals.push(format!("{}/{}", value.numer(), value.denom()).into());
+        self.leaf(Node::Decimal(self.decimals.len() as u32 - 1), exact::enclose_rational(value))
+    }
+
     /// The exact value of a number that was written down.
     pub(crate) fn literal(&self, id: Id) -> Option<Rational> {
         match self.node(id) {
@@ -161,7 +185,10 @@ impl Graph {
                 Some(Rational::new_raw(numerator.into(), denominator.into()))
             }
             Node::Double(bits) => Rational::from_float(f64::from_bits(bits)),
-            Node::Decimal(position) => exact::from_long_decimal(&self.decimals[position as usize]),
+            Node::Decimal(position) => match &self.decimals[position as usize] {
+                fraction if fraction.contains('/') => fraction.parse().ok(),
+                digits => exact::from_long_decimal(digits),
+            },
             _ => None,
         }
     }
@@ -206,6 +233,19 @@ impl Graph {
         self.intern(Node::Apply(function, a), |graph| graph.describe_application(*function, a))
     }
 
+    pub(crate) fn basis(&mut self, position: u32, a: Id) -> Id {
+        let describe = |graph: &Self| (Interval::new(0.0, 1.0), graph.contents[a as usize] | has::SPLINE);
+        self.intern(Node::Basis(position, a), describe)
+    }
+
+    /// The two operands of an `Else`.
+    pub(crate) fn branches(&self, pair: Id) -> [Id; 2] {
+        let Node::Binary(Binary::Else, then, otherwise) = self.node(pair) else {
+            unreachable!("a `When` has an `Else`")
+        };
+        [then, otherwise]
+    }
+
     /// Works out all ranges and contents again, for new ranges of the variables.
     pub(crate) fn refresh(&mut self, variable_range: impl Fn(u32) -> Interval) {
         for id in 0..self.nodes.len() {
@@ -229,8 +269,13 @@ impl Graph {
             Binary::Pow => (power_range(x, y), !is_power_defined(x, y)),
             Binary::Min => (x.min(y), false),
             Binary::Max => (x.max(y), false),
+            Binary::Beside => (x, false),
+            Binary::Within => (x, !(y.lo() >= 0.0)),
+            Binary::When => (y, false),
+            Binary::Else => (x.hull(y), false),
         };
-        let below = self.contents[a as usize] | self.contents[b as usize];
+        let choice = if op == Binary::When { has::CHOICE } else { 0 };
+        let below = self.contents[a as usize] | self.contents[b as usize] | choice;
         (range, with_own(below, matches!(op, Binary::Min | Binary::Max), is_risky))
     }
 

@@ -17,25 +17,37 @@
 //! ```
 
 mod algebra;
+mod array;
 mod builder;
+mod choice;
 mod declared;
+mod derivative;
 mod doubt;
 mod exact;
 mod expr;
 mod graph;
+mod indices;
 mod model;
+mod orthogonal;
 mod passes;
 mod program;
+mod rebuild;
 mod relation;
+mod scalar;
+mod sparing;
 mod special;
+mod spline;
 mod taping;
 
+pub use array::{Array, Norm, Subscript};
 pub use builder::Builder;
+pub use choice::Condition;
 pub use declared::Endpoint;
-pub use expr::{Expr, Operand};
+pub use expr::{Exponent, Expr, Operand};
 pub use model::{Model, ModelError, Sense};
 pub use program::{Form, Program, Source};
 pub use relation::{IndexSet, Relation};
+pub use scalar::Scalar;
 
 /// What the other sip crates share with this one. It is no part of the stable interface.
 #[doc(hidden)]

@@ -1,11 +1,13 @@
 //! A finished model.
 
+use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 
 use crate::algebra::{Algebra, EFFORT};
 pub(crate) use crate::declared::{Declared, End};
 use crate::exact::Rational;
 use crate::graph::{Binary, Graph, Id};
+use crate::relation::Comparison;
 
 /// Which way the objective goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,11 +49,11 @@ pub enum ModelError {
     /// An index set was given something that is no index.
     #[error("an index set takes indices only")]
     NotAnIndex,
-    /// An equality has an index set, or is a condition of one.
-    #[error("an equality under `for all` or `where` is not supported")]
+    /// An equality that mentions a variable is a condition of an index set.
+    #[error("an equality under `where` that mentions a variable is not supported")]
     QuantifiedEquality,
-    /// A condition has an index set of its own.
-    #[error("a condition cannot have its own `for all`")]
+    /// A condition or an alternative has an index set of its own.
+    #[error("a condition or an alternative cannot have its own `for all`")]
     NestedIndexSet,
     /// This operation has no value at its constant operands.
     #[error("`{0}` has no value here")]
@@ -77,16 +79,56 @@ pub enum ModelError {
     /// An open end leaves this index without a value.
     #[error("no number lies between the ends of `{0}`")]
     EmptyRange(String),
+    /// The condition of an `if` mentions a variable.
+    #[error("the condition of an `if` cannot mention a variable")]
+    MovingChoice,
+    /// The two constants that an `if` compares are within rounding of each other.
+    #[error("cannot tell whether this condition holds, as its sides are within rounding of each other")]
+    DoubtfulChoice,
+    /// This operation may have no derivative somewhere within the bounds.
+    #[error("`{0}` may have no derivative here")]
+    NoDerivative(&'static str),
+    /// A derivative is asked for by something that is no variable, index or stand-in.
+    #[error("a derivative is taken by an index, a variable or a function's argument")]
+    NotASymbol,
+    /// The knots of a spline have this fault.
+    #[error("these knots make no spline: {0}")]
+    Knots(&'static str),
+    /// This was given a complex value.
+    #[error("{0} needs a real value, but this one is complex")]
+    Complex(String),
+    /// Arrays of these two shapes do not fit together.
+    #[error("the shapes do not fit: {} and {}", shape(.0), shape(.1))]
+    Shapes(Vec<usize>, Vec<usize>),
+    /// This position is outside an axis of this length.
+    #[error("the subscript {0} is out of range for a length of {1}")]
+    Subscript(isize, usize),
+    /// The array has only this many axes.
+    #[error("the array has only {0} axes")]
+    Axis(usize),
+    /// The model is past this limit.
+    #[error("the model is over the limit of {0}")]
+    OverLimit(&'static str),
+    /// This has a meaning, but no method.
+    #[error("{0} is not supported")]
+    Unsupported(&'static str),
 }
 
-/// `body` ≤ 0 (or = 0) at every point of the indices' box where each condition is at most zero.
+fn shape(lengths: &[usize]) -> String {
+    match lengths {
+        [] => "a number".into(),
+        [length] => format!("a list of {length}"),
+        _ => lengths.iter().map(usize::to_string).collect::<Vec<_>>().join(" by "),
+    }
+}
+
+/// At each point of the indices' ranges that meets the conditions, all parts of some alternative hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
     pub(crate) name: String,
-    pub(crate) body: Id,
-    pub(crate) is_equality: bool,
+    pub(crate) alternatives: Vec<Vec<Comparison<Id>>>,
     pub(crate) indices: Vec<u32>,
-    pub(crate) conditions: Vec<Id>,
+    pub(crate) conditions: Vec<Comparison<Id>>,
 }
 
 /// A semi-infinite program, as [`crate::Builder::build`] returns it.
@@ -95,6 +137,8 @@ pub struct Model {
     pub(crate) graph: Graph,
     pub(crate) variables: Vec<Declared>,
     pub(crate) indices: Vec<Declared>,
+    /// The ranges of each index that has several.
+    pub(crate) unions: FxHashMap<u32, Vec<Declared>>,
     pub(crate) sense: Sense,
     /// The largest value of its body over its index set is minimised, whatever `sense` is.
     pub(crate) objective: Statement,

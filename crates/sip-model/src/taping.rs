@@ -46,6 +46,8 @@ impl Graph {
                         Binary::Pow => tape.push(Op::Pow(a, b)),
                         Binary::Min => tape.push(Op::Min(a, b)),
                         Binary::Max => tape.push(Op::Max(a, b)),
+                        Binary::Beside | Binary::Within => a,
+                        Binary::When | Binary::Else => unreachable!("the first pass takes each `if` apart"),
                     }
                 }
                 Node::Apply(function, a) => tape.push(Op::Apply(*function, slots[&a])),

@@ -48,7 +48,6 @@ fn sip_errors() {
         "minimize x\nmaximize x",
         "minimize x\nx >= y for all y in [0, 1]\nx <= y",
         "minimize x\nx >= y for all y in [0, x]",
-        "minimize x\nx == y for all y in [0, 1]",
         "minimize x\nx >= y for all y in [0, 1] where y == x",
         "minimize x\nx >= y for y in [0, 1]",
         "minimize x*y for all y in [0, 1]",

@@ -59,6 +59,16 @@ pub struct LoadedPlugin {
     pub(crate) is_trusted: bool,
 }
 
+impl std::fmt::Debug for LoadedPlugin {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("LoadedPlugin")
+            .field("name", &self.name)
+            .field("options", &self.options)
+            .field("is_trusted", &self.is_trusted)
+            .finish_non_exhaustive()
+    }
+}
+
 impl LoadedPlugin {
     /// Opens the library at `path`, which stays loaded until the process ends. This runs its code with
     /// the process's rights, so name only a file that you would run as a program.

@@ -15,9 +15,13 @@ pub(crate) struct WholeConstraints<'a> {
 impl<'a> WholeConstraints<'a> {
     pub(crate) fn new(oracle: Box<dyn Oracle + 'a>, smooth: &Program, whole: &Program) -> Self {
         let inequalities = (0..whole.constraints().len()).filter(|&c| !whole.constraints()[c].is_domain);
-        let by_source: FxHashMap<_, _> = inequalities.map(|c| (whole.source(c), c)).collect();
+        let by_source: FxHashMap<_, _> =
+            inequalities.map(|c| ((whole.source(c), whole.case(c)), c)).collect();
         let find = |c: usize| {
-            by_source.get(&smooth.source(c)).copied().filter(|_| !smooth.constraints()[c].is_domain)
+            by_source
+                .get(&(smooth.source(c), smooth.case(c)))
+                .copied()
+                .filter(|_| !smooth.constraints()[c].is_domain)
         };
         Self { oracle, wholes: (0..smooth.constraints().len()).map(find).collect(), latest: None }
     }

@@ -28,7 +28,10 @@ pub use check::{Check, Feasibility, check};
 pub use options::{Options, OracleChoice};
 pub use point::Point;
 pub use sip_core::{Algorithm, Calls, Error, Guarantee, Settings, Status};
-pub use sip_model::{Builder, Endpoint, Expr, IndexSet, Model, ModelError, Operand, Relation, Sense};
+pub use sip_model::{
+    Array, Builder, Condition, Endpoint, Exponent, Expr, IndexSet, Model, ModelError, Norm, Operand,
+    Relation, Scalar, Sense, Subscript,
+};
 pub use solution::{ConstraintReport, IndexPoint, Iteration, Solution};
 pub use solve::{solve, solve_observed};
 pub use start::Start;

@@ -87,6 +87,8 @@ impl Algebra<'_> {
             Function::Abs if range.lo() >= 0.0 => Some(argument),
             Function::Abs if range.hi() <= 0.0 => Some(argument.negated()),
             Function::Sqrt => self.root(argument, 2),
+            Function::Chebyshev(degree) => self.orthogonal(argument, degree, 0),
+            Function::Legendre(degree) => self.orthogonal(argument, degree, 1),
             Function::Sin => self.sine(argument, 0),
             Function::Cos => self.sine(argument, 1),
             Function::Tan => {
@@ -98,6 +100,20 @@ impl Algebra<'_> {
             }
             _ => self.as_atom(function, argument, None),
         }
+    }
+
+    /// By Rₙ₊₁ = t Rₙ + n / (n + `weight`) × (t Rₙ − Rₙ₋₁).
+    fn orthogonal(&mut self, t: Polynomial, degree: u16, weight: i32) -> Option<Polynomial> {
+        let (mut previous, mut current) = (Polynomial::default(), Polynomial::whole(1));
+        for n in 0..i32::from(degree) {
+            let raised = self.product(&t, &current)?;
+            let next = match n {
+                0 => raised,
+                _ => raised.clone().minus(previous).scaled(&fraction(n, n + weight)).plus(raised),
+            };
+            (previous, current) = (current, next);
+        }
+        Some(current)
     }
 
     fn as_atom(

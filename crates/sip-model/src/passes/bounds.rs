@@ -13,6 +13,7 @@ pub(super) fn state_unreachable_bounds(draft: &mut Draft) {
         claims.push(Claim {
             name: format!("bounds of {}", declared.name),
             source: Source::Bounds(j),
+            case: 0,
             role: Role::Inequality,
             indices: Vec::new(),
             conditions: Vec::new(),

@@ -9,10 +9,11 @@ pub(super) fn widen_equalities(draft: &mut Draft, eq_tol: f64) {
             return vec![claim];
         }
         let (sides, width) = ([claim.body(), graph.negate(claim.body())], graph.double(eq_tol));
-        let widen = |side| Claim {
+        let widen = |side: usize| Claim {
+            case: 2 * claim.case + side,
             role: Role::Side(eq_tol),
-            ..claim.with_body(graph.binary(Binary::Sub, side, width))
+            ..claim.with_body(graph.binary(Binary::Sub, sides[side], width))
         };
-        sides.map(widen).into()
+        [0, 1].map(widen).into()
     });
 }

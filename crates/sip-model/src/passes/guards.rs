@@ -6,6 +6,7 @@ use super::needs::{Need, Requirement, may_jump, requirements};
 use super::{Claim, Draft, Role};
 use crate::algebra::{Algebra, EFFORT};
 use crate::graph::{Binary, Graph, Id, has};
+use crate::model::Declared;
 
 /// The multiples of a condition that are tried. The first fits unless the two differ in other terms.
 const MAX_MULTIPLES: usize = 4;
@@ -23,24 +24,31 @@ pub(crate) struct Domain {
 
 pub(super) fn guard_domains(draft: &mut Draft) {
     draft.replace_each(|Draft { graph, variables, .. }, claim| {
-        let mut claims = vec![claim.clone()];
-        for requirement @ Requirement { operation, need, of } in requirements(graph, claim.body(), variables)
-        {
-            let met = requirement.met(graph);
-            if !met.is_strict && claim.conditions.iter().any(|&condition| follows(graph, met.root, condition))
-            {
-                continue;
-            }
-            let is_indexed = !claim.conditions.is_empty() || graph.has(of, has::INDEX);
-            claims.push(Claim {
-                role: Role::Guard(Domain { operation, need, operand: of, is_anchored: false }),
-                indices: if is_indexed { claim.indices.clone() } else { Vec::new() },
-                branches: vec![met],
-                ..claim.clone()
-            });
-        }
-        claims
+        // The alternatives of an `or` need no guards, since one without a value is merely false.
+        let needs_guards = claim.branches.len() == 1 && !matches!(claim.role, Role::Guard(_));
+        let guards =
+            if needs_guards { guards_of(graph, variables, &claim, claim.body()) } else { Vec::new() };
+        [claim].into_iter().chain(guards).collect()
     });
+}
+
+/// The claims that `root` has a value throughout the index set of `claim`.
+pub(super) fn guards_of(graph: &mut Graph, variables: &[Declared], claim: &Claim, root: Id) -> Vec<Claim> {
+    let mut guards = Vec::new();
+    for requirement @ Requirement { operation, need, of } in requirements(graph, root, variables) {
+        let met = requirement.met(graph);
+        if !met.is_strict && claim.conditions.iter().any(|&condition| follows(graph, met.root, condition)) {
+            continue;
+        }
+        let is_indexed = !claim.conditions.is_empty() || graph.has(of, has::INDEX);
+        guards.push(Claim {
+            role: Role::Guard(Domain { operation, need, operand: of, is_anchored: false }),
+            indices: if is_indexed { claim.indices.clone() } else { Vec::new() },
+            branches: vec![met],
+            ..claim.clone()
+        });
+    }
+    guards
 }
 
 /// Whether `guard` is exactly k × `condition` + a rest that is never positive, with k > 0. An example

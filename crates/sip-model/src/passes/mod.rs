@@ -4,6 +4,7 @@
 
 mod balance;
 mod bounds;
+mod cases;
 mod conditions;
 mod equalities;
 mod guards;
@@ -12,17 +13,20 @@ mod kinks;
 mod level;
 mod needs;
 mod poles;
+mod ranges;
+mod stated;
 
 pub(crate) use guards::Domain;
 pub(crate) use needs::Need;
 use sip_interval::Interval;
 
-use crate::graph::{Graph, Id};
-use crate::model::{Declared, Statement};
-use crate::{Form, Model, Source};
+use crate::graph::{Graph, Id, has};
+use crate::model::Declared;
+use crate::{Form, Model, ModelError, Source};
 
 pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
-    let mut draft = Draft::of(model);
+    let mut draft = Draft::of(model, eq_tol);
+    cases::split_cases(&mut draft, &model.unions, usize::MAX).expect("the builder has checked the cases");
     bounds::state_unreachable_bounds(&mut draft);
     guards::guard_domains(&mut draft);
     if matches!(form, Form::Smooth | Form::Strengthened) {
@@ -40,6 +44,19 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     conditions::settle_conditions(&mut draft, !matches!(form, Form::Literal | Form::Written));
     balance::balance_branches(&mut draft);
     draft
+}
+
+/// Refuses a model whose cases cannot be written out, so that compiling never fails.
+pub(crate) fn check_cases(model: &Model) -> Result<(), ModelError> {
+    let has_cases = !model.unions.is_empty()
+        || model.constraints.iter().any(|statement| statement.alternatives.len() > 1)
+        || (0..model.graph.len() as Id).any(|id| model.graph.has(id, has::CHOICE));
+    // The narrowest equalities take the fewest points out of an `or`, and so leave the most cases.
+    if has_cases {
+        cases::split_cases(&mut Draft::of(model, 0.0), &model.unions, cases::MAX_WORK)
+    } else {
+        Ok(())
+    }
 }
 
 /// A model on its way to a program.
@@ -62,6 +79,8 @@ pub(crate) struct Draft {
 pub(crate) struct Claim {
     pub(crate) name: String,
     pub(crate) source: Source,
+    /// Tells the cases and sides of one statement apart, and is the same in every [`Form`].
+    pub(crate) case: usize,
     pub(crate) role: Role,
     pub(crate) indices: Vec<u32>,
     pub(crate) conditions: Vec<Id>,
@@ -96,21 +115,6 @@ impl Branch {
 }
 
 impl Claim {
-    fn of(statement: &Statement, source: Source) -> Self {
-        Self {
-            name: statement.name.clone(),
-            source,
-            role: match source {
-                Source::Objective => Role::Objective,
-                _ if statement.is_equality => Role::Equality,
-                _ => Role::Inequality,
-            },
-            indices: statement.indices.clone(),
-            conditions: statement.conditions.clone(),
-            branches: vec![Branch::closed(statement.body)],
-        }
-    }
-
     pub(crate) fn body(&self) -> Id {
         self.branches[0].root
     }
@@ -132,22 +136,6 @@ impl Claim {
 }
 
 impl Draft {
-    fn of(model: &Model) -> Self {
-        let constraints = model.constraints.iter().enumerate();
-        let constraints =
-            constraints.map(|(position, stated)| Claim::of(stated, Source::Constraint(position)));
-        Self {
-            graph: model.graph.clone(),
-            variables: model.variables.clone(),
-            indices: model.indices.clone(),
-            objective: model.objective.body,
-            objective_range: Interval::ENTIRE,
-            has_level: false,
-            has_moving_sets: false,
-            claims: [Claim::of(&model.objective, Source::Objective)].into_iter().chain(constraints).collect(),
-        }
-    }
-
     /// Puts what `rewrite` returns in each claim's place.
     fn replace_each(&mut self, mut rewrite: impl FnMut(&mut Self, Claim) -> Vec<Claim>) {
         let claims = std::mem::take(&mut self.claims);

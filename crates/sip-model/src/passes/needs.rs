@@ -32,6 +32,7 @@ pub(super) fn requirements(graph: &mut Graph, root: Id, variables: &[Declared]) 
         match graph.node(id) {
             _ if !graph.has(id, has::RISK) => {}
             Node::Binary(Binary::Div, _, b) => require("/", Need::NotZero, b),
+            Node::Binary(Binary::Within, _, room) => require("bspline", Need::NotNegative, room),
             Node::Binary(Binary::Pow, a, b) => {
                 let (is_whole, exponent) = (is_integral(graph, b, variables), graph.range(b));
                 if !is_whole && (exponent.integers().is_empty() || graph.range(a).lo() >= 0.0) {

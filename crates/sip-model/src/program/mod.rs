@@ -103,6 +103,12 @@ impl Program {
         self.pieces[constraint].claim.source
     }
 
+    /// Tells apart the cases and sides of one statement, in the same way for every [`Form`].
+    #[doc(hidden)]
+    pub fn case(&self, constraint: usize) -> usize {
+        self.pieces[constraint].claim.case
+    }
+
     /// Whether an index set depends on the variables.
     pub fn has_moving_sets(&self) -> bool {
         self.has_moving_sets

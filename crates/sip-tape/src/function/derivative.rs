@@ -58,6 +58,7 @@ impl Function {
             Self::Atanh => 1.0 / ((1.0 - a) * (1.0 + a)),
             Self::Erf => FRAC_2_SQRT_PI * (-a * a).exp(),
             Self::Erfc => -FRAC_2_SQRT_PI * (-a * a).exp(),
+            Self::Chebyshev(n) | Self::Legendre(n) => self.gegenbauer(n).slope(a),
         }
     }
 
@@ -102,6 +103,7 @@ impl Function {
             Self::Atanh => one / (one - a.square()),
             Self::Erf => (-a.square()).exp() * Interval::around(FRAC_2_SQRT_PI),
             Self::Erfc => -Self::Erf.slopes(a, one - value),
+            Self::Chebyshev(n) | Self::Legendre(n) => self.gegenbauer(n).slopes(a),
         }
     }
 
@@ -118,6 +120,7 @@ impl Function {
                 let (sin, cos) = a.sin_cos();
                 cyclic(&if self == Self::Sin { [sin, cos, -sin, -cos] } else { [cos, -sin, -cos, sin] }, out);
             }
+            Self::Chebyshev(n) | Self::Legendre(n) => self.gegenbauer(n).series(a, out),
             Self::Sinh => cyclic(&[a.sinh(), a.cosh()], out),
             Self::Cosh => cyclic(&[a.cosh(), a.sinh()], out),
             Self::Powi(2) if out.len() <= 4 => {

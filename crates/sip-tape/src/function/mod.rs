@@ -5,11 +5,13 @@
 
 mod derivative;
 mod estimator;
+mod orthogonal;
 
 use std::hash::{Hash, Hasher};
 
 pub(crate) use derivative::{MAX_ORDER, Series};
 pub(crate) use estimator::Line;
+use orthogonal::Gegenbauer;
 use sip_interval::Interval;
 
 /// A function of one argument.
@@ -44,11 +46,18 @@ pub enum Function {
     Atanh,
     Erf,
     Erfc,
+    /// The Chebyshev polynomial of the first kind of this degree.
+    Chebyshev(u16),
+    /// The Legendre polynomial of this degree.
+    Legendre(u16),
 }
 
 impl Hash for Function {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::mem::discriminant(self).hash(state);
+        if let Self::Chebyshev(degree) | Self::Legendre(degree) = self {
+            degree.hash(state);
+        }
     }
 }
 
@@ -91,7 +100,13 @@ impl Function {
             Self::Atanh => "atanh",
             Self::Erf => "erf",
             Self::Erfc => "erfc",
+            Self::Chebyshev(_) => "chebyshev",
+            Self::Legendre(_) => "legendre",
         }
+    }
+
+    fn gegenbauer(self, degree: u16) -> Gegenbauer {
+        Gegenbauer { degree: degree.into(), weight: matches!(self, Self::Legendre(_)).into() }
     }
 
     /// The closure of the domain.
@@ -177,6 +192,7 @@ impl Function {
             Self::Atanh => pxfm::f_atanh(a),
             Self::Erf => pxfm::f_erf(a),
             Self::Erfc => pxfm::f_erfc(a),
+            Self::Chebyshev(n) | Self::Legendre(n) => self.gegenbauer(n).value(a),
         }
     }
 
@@ -212,6 +228,7 @@ impl Function {
             Self::Atanh => a.atanh(),
             Self::Erf => a.erf(),
             Self::Erfc => a.erfc(),
+            Self::Chebyshev(n) | Self::Legendre(n) => self.gegenbauer(n).range(a),
         }
     }
 

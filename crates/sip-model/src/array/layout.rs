@@ -1,0 +1,153 @@
+//! Moves an array's entries about.
+
+use super::{Array, count};
+use crate::{ModelError, Scalar};
+
+/// What to take along one axis. A negative position counts from the end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subscript {
+    /// One position, which drops the axis.
+    At(isize),
+    /// Python's `start:stop:step`.
+    Slice(Option<isize>, Option<isize>, isize),
+    /// These positions, whatever is taken along the other axes.
+    Each(Vec<isize>),
+    /// A new axis of length one.
+    NewAxis,
+}
+
+impl Subscript {
+    fn positions(&self, length: usize) -> Result<Vec<usize>, ModelError> {
+        let end = length as isize;
+        let absolute = |position: isize| if position < 0 { position + end } else { position };
+        let checked = |&position: &isize| match usize::try_from(absolute(position)) {
+            Ok(offset) if offset < length => Ok(offset),
+            _ => Err(ModelError::Subscript(position, length)),
+        };
+        match *self {
+            Self::At(position) => Ok(vec![checked(&position)?]),
+            Self::Each(ref positions) => positions.iter().map(checked).collect(),
+            Self::NewAxis => Ok(vec![0]),
+            Self::Slice(_, _, 0) => Err(ModelError::Unsupported("a slice with a step of zero")),
+            Self::Slice(start, stop, step @ 1..) => {
+                let [start, stop] = [(start, 0), (stop, end)]
+                    .map(|(given, usual)| given.map_or(usual, absolute).clamp(0, end) as usize);
+                Ok((start..stop).step_by(step.unsigned_abs()).collect())
+            }
+            Self::Slice(start, stop, step) => {
+                let [start, stop] = [(start, end), (stop, -1)]
+                    .map(|(given, usual)| (given.map_or(usual, absolute).clamp(-1, end - 1) + 1) as usize);
+                Ok((stop..start).rev().step_by(step.unsigned_abs()).collect())
+            }
+        }
+    }
+}
+
+impl<'b> Array<'b> {
+    /// The same entries in another shape.
+    pub fn reshape(self, shape: &[usize]) -> Result<Self, ModelError> {
+        if count(shape)? != self.entries.len() {
+            return Err(self.mismatch(shape));
+        }
+        Ok(Self { shape: shape.to_vec(), ..self })
+    }
+
+    /// With its axes in reverse order.
+    pub fn transpose(&self) -> Self {
+        let axes = self.shape.iter().zip(self.strides()).rev();
+        let offsets = axes.map(|(&length, stride)| (0..length).map(|k| k * stride).collect()).collect();
+        self.like(self.shape.iter().rev().copied().collect(), self.gather(offsets).collect())
+    }
+
+    /// NumPy's `self[subscripts]`. The axes that are left over are kept whole.
+    pub fn select(&self, subscripts: &[Subscript]) -> Result<Self, ModelError> {
+        let mut axes = self.shape.iter().copied().zip(self.strides());
+        let (mut shape, mut offsets) = (Vec::new(), Vec::new());
+        for subscript in subscripts {
+            let axis = if *subscript == Subscript::NewAxis { Some((1, 0)) } else { axes.next() };
+            let (length, stride) = axis.ok_or(ModelError::Axis(self.shape.len()))?;
+            let positions = subscript.positions(length)?;
+            shape.extend((!matches!(subscript, Subscript::At(_))).then_some(positions.len()));
+            offsets.push(positions.into_iter().map(|k| k * stride).collect());
+        }
+        for (length, stride) in axes {
+            shape.push(length);
+            offsets.push((0..length).map(|k| k * stride).collect());
+        }
+        count(&shape)?;
+        Ok(self.like(shape, self.gather(offsets).collect()))
+    }
+
+    /// Repeats the entries along new axes in front, and along those of length one.
+    pub fn broadcast_to(&self, shape: &[usize]) -> Result<Self, ModelError> {
+        Ok(self.like(shape.to_vec(), self.spread(shape)?.collect()))
+    }
+
+    /// This array and then the others, along an axis. They have to agree along all other axes.
+    pub fn concat(&self, others: &[&Self], axis: usize) -> Result<Self, ModelError> {
+        let mut shape = self.shape.clone();
+        let (blocks, ..) = self.around(axis)?;
+        for other in others {
+            let agrees = |k: usize| k == axis || shape[k] == other.shape[k];
+            if other.shape.len() != shape.len() || !(0..shape.len()).all(agrees) {
+                return Err(self.mismatch(&other.shape));
+            }
+            shape[axis] += other.shape[axis];
+        }
+        let mut entries = Vec::with_capacity(count(&shape)?);
+        for block in 0..blocks {
+            for part in [self].iter().chain(others) {
+                let size = part.entries.len() / blocks;
+                entries.extend_from_slice(&part.entries[block * size..][..size]);
+            }
+        }
+        Ok(self.like(shape, entries))
+    }
+
+    /// The number of places before an axis, along it and after it.
+    pub(super) fn around(&self, axis: usize) -> Result<(usize, usize, usize), ModelError> {
+        let length = *self.shape.get(axis).ok_or(ModelError::Axis(self.shape.len()))?;
+        Ok((self.shape[..axis].iter().product(), length, self.shape[axis + 1..].iter().product()))
+    }
+
+    pub(super) fn common_shape(&self, other: &Self) -> Result<Vec<usize>, ModelError> {
+        let length = |array: &Self, back: usize| array.shape.iter().rev().nth(back).copied().unwrap_or(1);
+        let common = |back: usize| match (length(self, back), length(other, back)) {
+            (1, length) | (length, 1) => Ok(length),
+            (a, b) if a == b => Ok(a),
+            _ => Err(self.mismatch(&other.shape)),
+        };
+        (0..self.shape.len().max(other.shape.len())).rev().map(common).collect()
+    }
+
+    /// The entries of the broadcast array.
+    pub(super) fn spread(
+        &self,
+        shape: &[usize],
+    ) -> Result<impl Iterator<Item = Scalar<'b>> + use<'_, 'b>, ModelError> {
+        count(shape)?;
+        let new_axes = shape.len().checked_sub(self.shape.len()).ok_or_else(|| self.mismatch(shape))?;
+        let own = std::iter::repeat_n((1, 0), new_axes).chain(self.shape.iter().copied().zip(self.strides()));
+        let offsets = own.zip(shape).map(|((own, stride), &length)| match own {
+            1 => Ok(vec![0; length]),
+            _ if own == length => Ok((0..length).map(|k| k * stride).collect()),
+            _ => Err(self.mismatch(shape)),
+        });
+        Ok(self.gather(offsets.collect::<Result<_, _>>()?))
+    }
+
+    fn strides(&self) -> Vec<usize> {
+        (0..self.shape.len()).map(|axis| self.shape[axis + 1..].iter().product()).collect()
+    }
+
+    /// The entry at each sum of one offset from every axis.
+    fn gather(&self, offsets: Vec<Vec<usize>>) -> impl Iterator<Item = Scalar<'b>> + use<'_, 'b> {
+        (0..offsets.iter().map(Vec::len).product()).map(move |position: usize| {
+            let step = |(rest, sum): (usize, usize), axis: &Vec<usize>| {
+                (rest / axis.len(), sum + axis[rest % axis.len()])
+            };
+            self.entries[offsets.iter().rev().fold((position, 0), step).1]
+        })
+    }
+}

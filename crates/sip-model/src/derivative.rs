@@ -1,0 +1,122 @@
+//! Exact derivatives.
+
+use rustc_hash::FxHashMap;
+use sip_tape::Function;
+
+use crate::graph::{Binary, Id, Node, has};
+use crate::{Condition, Expr, ModelError};
+
+impl<'b> Expr<'b> {
+    /// The derivative by a variable, an index or a [stand-in](Self::stand_in). It has a value only
+    /// where `self` has one. A kink or a jump that the bounds do not rule out is a mistake.
+    #[must_use]
+    pub fn diff(self, by: Self) -> Self {
+        self.derivative(by).map_or_else(|error| self.builder.fail(error), |slope| slope.beside(self))
+    }
+
+    /// A new symbol for this expression. To differentiate a function by its argument, call it with
+    /// the argument's stand-in, take [`diff`](Self::diff), and put the argument back [`with`](Self::with).
+    #[must_use]
+    pub fn stand_in(self) -> Self {
+        self.builder.add_stand_in(self.range())
+    }
+
+    fn derivative(self, by: Self) -> Result<Self, ModelError> {
+        let (builder, root, leaf) = (self.builder, self.id(), self.builder.constant(by).id());
+        let kind = match builder.node(leaf) {
+            Node::Variable(_) => has::VARIABLE,
+            Node::Index(_) => has::INDEX,
+            _ => return Err(ModelError::NotASymbol),
+        };
+        let graph = builder.graph.borrow();
+        let nodes = graph.below(root, |id| graph.has(id, kind));
+        drop(graph);
+        // A node that is missing does not depend on the leaf. A mistake counts only if the root needs it.
+        let mut slopes: FxHashMap<Id, Result<Self, ModelError>> = FxHashMap::default();
+        slopes.insert(leaf, Ok(builder.constant(1)));
+        for id in nodes {
+            if builder.node(id).operands().any(|operand| slopes.contains_key(&operand)) {
+                let slope = builder.at(id).chain_rule(&slopes);
+                slopes.insert(id, slope);
+            }
+        }
+        slopes.remove(&root).unwrap_or(Ok(builder.constant(0)))
+    }
+
+    fn chain_rule(self, slopes: &FxHashMap<Id, Result<Self, ModelError>>) -> Result<Self, ModelError> {
+        let (builder, zero) = (self.builder, self.builder.constant(0));
+        let slope = |id: Id| slopes.get(&id).cloned().unwrap_or(Ok(zero));
+        let (op, left, right) = match builder.node(self.id()) {
+            Node::Binary(op, left, right) => (op, left, right),
+            Node::Apply(function, a) => return Ok(builder.at(a).slope_of(*function, self)?.times(slope(a)?)),
+            Node::Basis(position, a) => return Ok(builder.at(a).slope_of_basis(position)?.times(slope(a)?)),
+            _ => return Ok(zero),
+        };
+        let (a, b) = (builder.at(left), builder.at(right));
+        Ok(match op {
+            Binary::Add => slope(left)?.plus(slope(right)?),
+            Binary::Sub => slope(left)?.minus(slope(right)?),
+            Binary::Mul => slope(left)?.times(b).plus(a.times(slope(right)?)),
+            Binary::Div => slope(left)?.minus(self.times(slope(right)?)) / b,
+            Binary::Pow if !slopes.contains_key(&right) => b.times(a.pow(b - 1)).times(slope(left)?),
+            Binary::Pow => self.times(slope(right)?.times(a.ln()).plus(b.times(slope(left)?) / a)),
+            Binary::Min | Binary::Max => match (a.range() - b.range(), op == Binary::Max) {
+                (gap, is_max) if !gap.contains(0.0) => {
+                    slope(if (gap.lo() > 0.0) == is_max { left } else { right })?
+                }
+                (_, is_max) => return Err(ModelError::NoDerivative(if is_max { "max" } else { "min" })),
+            },
+            Binary::Beside | Binary::Within => slope(left)?,
+            Binary::When if slopes.contains_key(&left) => return Err(ModelError::NoDerivative("if")),
+            Binary::When => {
+                let [then, otherwise] = builder.graph.borrow().branches(right);
+                Condition(a).choose(slope(then)?, slope(otherwise)?)
+            }
+            Binary::Else => zero,
+        })
+    }
+
+    /// f′ at `self`, where f is `value`.
+    fn slope_of(self, function: Function, value: Self) -> Result<Self, ModelError> {
+        let (builder, a) = (self.builder, self);
+        let (ln2, one) = (|| builder.constant(2).ln(), builder.constant(1));
+        let bell = || 2 / builder.pi().sqrt() * (-a.pow(2)).exp();
+        let every_other_below = |degree: u16| (0..usize::from(degree)).rev().step_by(2);
+        Ok(match function {
+            Function::Abs if a.range().lo() > 0.0 => one,
+            Function::Abs if a.range().hi() < 0.0 => -one,
+            Function::Sqrt => 0.5 / value,
+            Function::Exp => value,
+            Function::Log => 1 / a,
+            Function::Sin => a.cos(),
+            Function::Cos => -a.sin(),
+            Function::Tan => 1 + value.pow(2),
+            Function::Asin => 1 / (1 - a.pow(2)).sqrt(),
+            Function::Acos => -1 / (1 - a.pow(2)).sqrt(),
+            Function::Atan => 1 / (1 + a.pow(2)),
+            Function::Sinh => a.cosh(),
+            Function::Cosh => a.sinh(),
+            Function::Tanh => 1 - value.pow(2),
+            Function::Expm1 => a.exp(),
+            Function::Log1p => 1 / (1 + a),
+            Function::Exp2 => ln2() * value,
+            Function::Log2 => 1 / (ln2() * a),
+            Function::Cbrt => 1 / (3 * value.pow(2)),
+            Function::Asinh => 1 / (1 + a.pow(2)).sqrt(),
+            Function::Acosh => 1 / (a.pow(2) - 1).sqrt(),
+            Function::Atanh => 1 / (1 - a.pow(2)),
+            Function::Erf => bell(),
+            Function::Erfc => -bell(),
+            Function::Chebyshev(n) => {
+                let weight = |k: usize| i32::from(n) * if k == 0 { 1 } else { 2 };
+                builder.sum(every_other_below(n).map(|k| weight(k) * a.chebyshev(k)))
+            }
+            Function::Legendre(n) => {
+                builder.sum(every_other_below(n).map(|k| (2 * k as i32 + 1) * a.legendre(k)))
+            }
+            Function::Abs | Function::Powi(_) | Function::Powf(_) | Function::Entropy => {
+                return Err(ModelError::NoDerivative(function.name()));
+            }
+        })
+    }
+}

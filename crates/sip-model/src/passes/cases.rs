@@ -1,0 +1,162 @@
+//! Splits a claim into cases that together cover its index set: one for each range of a union, and one
+//! for each outcome of an `if`. An alternative of an `or` that tests indices alone takes its points out.
+
+use rustc_hash::FxHashMap;
+
+use super::guards::guards_of;
+use super::needs::{requirements, strictly};
+use super::ranges::{Cut, cut, sign};
+use super::{Claim, Draft};
+use crate::ModelError;
+use crate::graph::{Binary, Graph, Id, Node, has};
+use crate::model::Declared;
+
+/// A case takes as much time and memory as this many nodes, besides its own.
+const CASE_COST: usize = 100;
+/// The nodes that all cases of a model may have together.
+pub(super) const MAX_WORK: usize = 10_000_000;
+
+pub(super) fn split_cases(
+    draft: &mut Draft,
+    unions: &FxHashMap<u32, Vec<Declared>>,
+    mut work_left: usize,
+) -> Result<(), ModelError> {
+    let mut pending = std::mem::take(&mut draft.claims);
+    pending.reverse();
+    while let Some(mut claim) = pending.pop() {
+        let union = claim.indices.iter().find_map(|index| Some((*index, unions.get(index)?)));
+        let choice = claim.roots().find_map(|root| first_test(&draft.graph, root));
+        let way_out = claim.branches.iter().position(|branch| tests_indices_alone(&draft.graph, branch.root));
+        let way_out = way_out.filter(|_| claim.branches.len() > 1);
+        if union.is_none() && choice.is_none() && way_out.is_none() {
+            claim.case = draft.claims.len();
+            draft.claims.push(with_values_required(&mut draft.graph, &draft.variables, claim));
+            continue;
+        }
+        let size = CASE_COST + draft.graph.below_all(&claim.roots().collect::<Vec<_>>(), |_| true).len();
+        let cost = size.saturating_mul(union.map_or(2, |(_, parts)| parts.len()));
+        work_left = work_left.checked_sub(cost).ok_or(ModelError::OverLimit(
+            "10 million operations, with each case of `if`, `or`, unions and finite sets written out",
+        ))?;
+        let cases: Vec<Claim> = match (union, choice, way_out) {
+            (Some((index, parts)), ..) => {
+                parts.iter().map(|part| over(draft, &claim, index, part.clone())).collect()
+            }
+            (None, Some(test), _) => outcomes(draft, &claim, test)?,
+            (None, None, position) => {
+                let test = claim.branches.remove(position.unwrap_or_default()).root;
+                restricted(draft, claim, test, false).into_iter().collect()
+            }
+        };
+        pending.extend(cases.into_iter().rev());
+    }
+    Ok(())
+}
+
+fn tests_indices_alone(graph: &Graph, root: Id) -> bool {
+    graph.has(root, has::INDEX) && !graph.has(root, has::VARIABLE | has::RISK)
+}
+
+/// An alternative without a value is false, so each one also asks for what its operations need.
+fn with_values_required(graph: &mut Graph, variables: &[Declared], mut claim: Claim) -> Claim {
+    if claim.branches.len() > 1 {
+        for branch in &mut claim.branches {
+            for requirement in requirements(graph, branch.root, variables) {
+                let met = requirement.met(graph).root;
+                branch.root = graph.binary(Binary::Max, branch.root, met);
+            }
+        }
+    }
+    claim
+}
+
+/// A test that holds no `if` itself, and that is made whatever the outcome of any other.
+fn first_test(graph: &Graph, root: Id) -> Option<Id> {
+    let (mut id, mut test) = (root, None);
+    while graph.has(id, has::CHOICE) {
+        id = match graph.node(id) {
+            Node::Binary(Binary::When, inner, _) => *test.insert(inner),
+            node => node.operands().find(|&operand| graph.has(operand, has::CHOICE))?,
+        };
+    }
+    test
+}
+
+fn outcomes(draft: &mut Draft, claim: &Claim, test: Id) -> Result<Vec<Claim>, ModelError> {
+    // A point at which a condition has no value is outside the set, but in the body it is a violation.
+    if !claim.conditions.iter().any(|&condition| draft.graph.has(condition, has::CHOICE)) {
+        let guards = guards_of(&mut draft.graph, &draft.variables, claim, test);
+        if !guards.is_empty() && claim.branches.len() > 1 {
+            return Err(ModelError::Unsupported("within `or`, an `if` whose condition may have no value"));
+        }
+        draft.claims.extend(guards);
+    }
+    let case = |holds: bool| {
+        let decided = claim.map_roots(|root| decide(&mut draft.graph, root, test, holds));
+        restricted(draft, decided, test, holds)
+    };
+    Ok([true, false].into_iter().filter_map(case).collect())
+}
+
+/// `root`, with each `if` on this test replaced by one of its branches.
+fn decide(graph: &mut Graph, root: Id, test: Id, holds: bool) -> Id {
+    let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
+    for id in graph.below(root, |id| graph.has(id, has::CHOICE)) {
+        let copy = match graph.node(id) {
+            _ if !graph.has(id, has::CHOICE) => id,
+            Node::Binary(Binary::When, own, pair) if own == test => {
+                graph.branches(copies[&pair])[usize::from(!holds)]
+            }
+            Node::Binary(op, a, b) => graph.binary(op, copies[&a], copies[&b]),
+            Node::Apply(function, a) => graph.apply(function, copies[&a]),
+            _ => id,
+        };
+        copies.insert(id, copy);
+    }
+    copies[&root]
+}
+
+/// The claim at the points where `test` is at most zero, or else above it; `None` if there are none.
+fn restricted(draft: &mut Draft, mut claim: Claim, test: Id, holds: bool) -> Option<Claim> {
+    if let Some(is_positive) = sign(&draft.graph, test) {
+        return (is_positive != holds).then_some(claim);
+    }
+    match cut(&mut draft.graph, &draft.indices, test, holds) {
+        Some(Cut::Nothing) => None,
+        Some(Cut::To(index, range)) => Some(over(draft, &claim, index, range)),
+        None if holds => {
+            claim.conditions.push(test);
+            Some(claim)
+        }
+        None => {
+            let negated = draft.graph.negate(test);
+            claim.conditions.push(strictly(&mut draft.graph, negated));
+            Some(claim)
+        }
+    }
+}
+
+/// The claim with another range for one index.
+fn over(draft: &mut Draft, claim: &Claim, old: u32, range: Declared) -> Claim {
+    let (new, _) = draft.add_index(range);
+    let (Draft { graph, indices, .. }, renamed) =
+        (draft, |index: u32| if index == old { new } else { index });
+    let mut claim =
+        claim.map_roots(|root| graph.substitute(root, |graph, index| graph.index(renamed(index), indices)));
+    claim.indices.iter_mut().for_each(|index| *index = renamed(*index));
+    claim
+}
+
+impl Claim {
+    /// The conditions, and then the branches.
+    fn roots(&self) -> impl Iterator<Item = Id> {
+        self.conditions.iter().copied().chain(self.branches.iter().map(|branch| branch.root))
+    }
+
+    fn map_roots(&self, mut rewrite: impl FnMut(Id) -> Id) -> Self {
+        let mut claim = self.clone();
+        let branches = claim.branches.iter_mut().map(|branch| &mut branch.root);
+        claim.conditions.iter_mut().chain(branches).for_each(|root| *root = rewrite(*root));
+        claim
+    }
+}

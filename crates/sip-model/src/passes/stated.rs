@@ -1,0 +1,73 @@
+//! The start of the chain: one claim for each statement.
+
+use sip_interval::Interval;
+use sip_tape::Function;
+
+use super::{Branch, Claim, Draft, Role};
+use crate::graph::{Binary, Graph, Id};
+use crate::model::Statement;
+use crate::relation::Comparison;
+use crate::{Model, Source};
+
+impl Draft {
+    pub(super) fn of(model: &Model, eq_tol: f64) -> Self {
+        let mut graph = model.graph.clone();
+        let constraints = model.constraints.iter().zip((0..).map(Source::Constraint));
+        let statements = [(&model.objective, Source::Objective)].into_iter().chain(constraints);
+        let claims: Vec<Claim> =
+            statements.map(|(stated, source)| claim(&mut graph, stated, source, eq_tol)).collect();
+        Self {
+            graph,
+            variables: model.variables.clone(),
+            indices: model.indices.clone(),
+            objective: claims[0].body(),
+            objective_range: Interval::ENTIRE,
+            has_level: false,
+            has_moving_sets: false,
+            claims,
+        }
+    }
+}
+
+fn claim(graph: &mut Graph, statement: &Statement, source: Source, eq_tol: f64) -> Claim {
+    let (role, roots) = match &statement.alternatives[..] {
+        [only] if let [Comparison { body, is_equality: true }] = only[..] => (Role::Equality, vec![body]),
+        alternatives => (
+            if source == Source::Objective { Role::Objective } else { Role::Inequality },
+            alternatives.iter().map(|parts| all_of(graph, parts, eq_tol)).collect(),
+        ),
+    };
+    let mut conditions = Vec::new();
+    for &Comparison { body, is_equality } in &statement.conditions {
+        if is_equality {
+            let (sides, width) = ([body, graph.negate(body)], graph.double(eq_tol));
+            conditions.extend(sides.map(|side| graph.binary(Binary::Sub, side, width)));
+        } else {
+            conditions.push(body);
+        }
+    }
+    Claim {
+        name: statement.name.clone(),
+        source,
+        case: 0,
+        role,
+        indices: statement.indices.clone(),
+        conditions,
+        branches: roots.into_iter().map(Branch::closed).collect(),
+    }
+}
+
+/// At most zero where every part holds.
+fn all_of(graph: &mut Graph, parts: &[Comparison<Id>], eq_tol: f64) -> Id {
+    let excess = |graph: &mut Graph, part: &Comparison<Id>| {
+        if !part.is_equality {
+            return part.body;
+        }
+        let (size, width) = (graph.apply(&Function::Abs, part.body), graph.double(eq_tol));
+        graph.binary(Binary::Sub, size, width)
+    };
+    parts[1..].iter().fold(excess(graph, &parts[0]), |most, part| {
+        let next = excess(graph, part);
+        graph.binary(Binary::Max, most, next)
+    })
+}

@@ -19,6 +19,7 @@
 
 mod climb;
 mod curvature;
+mod decades;
 mod finite;
 mod oracle;
 mod qp;

@@ -3,6 +3,7 @@
 use sip_core::{Answer, LowerLevel, Oracle, OracleError, Problem, Query, Variable};
 
 use crate::climb::{along_axis, by_gradient, foothold, height, without_derivatives};
+use crate::decades::Decades;
 use crate::sqp::Sqp;
 
 /// A finer grid would cost more than the global search.
@@ -238,7 +239,34 @@ impl Oracle for LocalOracle<'_> {
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
         let problem = self.problem;
         let indices = &problem.constraints()[query.constraint].indices[..];
-        let level = &mut problem.lower_level(query.constraint, query.x);
+        let mut level = problem.lower_level(query.constraint, query.x);
+        let is_inside = |y: &[f64]| problem.contains(query.constraint, query.x, y);
+        let Some(decades) = Decades::of(indices) else {
+            return Ok(Answer::new(self.peaks(&mut level, indices, query, is_inside)));
+        };
+        // Which of the two scales suits the function is not known, so it is searched in both.
+        let mut stretched = query.clone();
+        stretched.hints = &[];
+        let mut points = self.peaks(&mut level, indices, &stretched, is_inside);
+        let hints: Vec<Vec<f64>> = query.hints.iter().map(|y| decades.logarithms(y)).collect();
+        stretched.hints = &hints;
+        let point = |logarithms: &[f64]| decades.point(logarithms).collect::<Vec<f64>>();
+        let level = &mut decades.lower_level(level);
+        let peaks = self.peaks(level, &decades.indices(), &stretched, |at| is_inside(&point(at)));
+        points.extend(peaks.iter().map(|at| point(at)));
+        Ok(Answer::new(points))
+    }
+}
+
+impl LocalOracle<'_> {
+    /// The distinct local maxima that climbs from samples and from the hints arrive at.
+    fn peaks(
+        &mut self,
+        level: &mut LowerLevel,
+        indices: &[Variable],
+        query: &Query,
+        is_inside: impl Fn(&[f64]) -> bool,
+    ) -> Vec<Vec<f64>> {
         let (mut starts, side) = match indices.len() {
             1 | 2 => self.grid_peaks(level, indices, query),
             _ => (self.random_peaks(level, indices, query), 3),
@@ -274,13 +302,12 @@ impl Oracle for LocalOracle<'_> {
 
         let mut points: Vec<Vec<f64>> = Vec::new();
         for start in starts.into_iter().take_while(|_| !query.stop.is_due()) {
-            let is_inside = |y: &[f64]| problem.contains(query.constraint, query.x, y);
             let fallback = start.0.clone();
             let (top, _) =
                 if start.1 < f64::INFINITY { self.climb(level, indices, start, reach, query) } else { start };
             let found = [top, fallback].into_iter().find(|y| is_inside(y));
             points.extend(found.filter(|y| !points.iter().any(|known| is_near(known, y, SAME_PEAK * reach))));
         }
-        Ok(Answer::new(points))
+        points
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Loop;
 use crate::FiniteStatus;
-use crate::run::{Exchange, Pace, Reach, Relaxed, Run, Step, Trial};
+use crate::run::{Exchange, Pace, Reach, Relaxed, Run, Starts, Step, Trial};
 
 /// The proposals in one search for an upper bound.
 const EXCHANGE_ROUNDS: usize = 60;
@@ -24,6 +24,7 @@ pub(super) struct Auto {
     /// The searches in a row that found no better point. Each puts the next one off for longer.
     failures: usize,
     next_search: usize,
+    starts: Starts,
 }
 
 impl Loop for Auto {
@@ -34,7 +35,7 @@ impl Loop for Auto {
 
     fn start(run: &mut Run) -> Self {
         run.store.seed(run.solvers.start());
-        Self { effort: 1, failures: 0, next_search: 1 }
+        Self { effort: 1, failures: 0, next_search: 1, starts: Starts::new() }
     }
 
     fn iterate(&mut self, run: &mut Run) -> Step {
@@ -48,6 +49,9 @@ impl Loop for Auto {
         let trial = run.look_for_cuts(&relaxed)?;
         if self.is_search_due(run, &relaxed, &trial) {
             self.search_upper_bound(run, &relaxed)?;
+        }
+        if self.starts.search(run, EXCHANGE_ROUNDS)? {
+            run.start_from_the_unrestricted_optimum();
         }
         run.conclude(&relaxed, trial, run.least_cut())
     }

@@ -8,12 +8,14 @@ mod level;
 mod lower;
 mod nearly;
 mod outcome;
+mod starts;
 
 pub(crate) use examine::Trial;
 pub(crate) use exchange::{Exchange, Reach};
 use last_resorts::LastResorts;
 pub(crate) use lower::{Pace, Relaxed};
 use nearly::NearFeasibility;
+pub(crate) use starts::Starts;
 
 use crate::loops::Loop;
 use crate::parts::{Bounds, MIN_MARGIN, Margin, Oracles, Safeguard, Solvers, Store};

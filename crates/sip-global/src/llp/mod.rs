@@ -10,6 +10,7 @@ mod quadratic;
 mod referee;
 mod rules;
 mod search;
+mod shell;
 mod split;
 mod survey;
 mod tie;
@@ -17,6 +18,7 @@ mod tie;
 use bound::Bounder;
 use part::{Part, Purpose};
 use search::Search;
+use shell::Shell;
 use sip_core::{Answer, Goal, Oracle, OracleError, Problem, Proven, Query};
 use sip_interval::Interval;
 use sip_model::Program;
@@ -32,6 +34,9 @@ const POINTLESS_EFFORT: u64 = 5000;
 const STRAY_POINT_EFFORT: u64 = 100_000;
 /// The nodes granted to a search for real violations beside a point without a value. It proves nothing.
 const VALUES_EFFORT: u64 = 200;
+/// The nodes granted to a refuted constraint that has no finite bound yet, as the α test cannot be met
+/// at a pole. Each search that is given up grants the next as many again, so Lemma 2 holds in the end.
+const POLE_EFFORT: u64 = 500;
 /// A bound cannot come nearer to the best value than this many rounding errors: one for each of the two.
 const RESOLUTION: f64 = 2.0;
 /// A best approximation has about one peak for each variable, and this leaves room for as many again.
@@ -48,32 +53,43 @@ pub struct GlobalOracle<'a> {
     program: &'a Program,
     resources: Resources,
     bounders: Vec<Bounder>,
+    /// The searches that were given up at a pole.
+    poles: u64,
 }
 
 impl<'a> GlobalOracle<'a> {
     /// An oracle for the constraints of `program`.
     pub fn new(program: &'a Program, resources: &Resources) -> Self {
-        Self { program, resources: resources.clone(), bounders: vec![Bounder::default()] }
+        Self { program, resources: resources.clone(), bounders: vec![Bounder::default()], poles: 0 }
     }
 
     /// Searches each separate part of the constraint, and returns the total and the highest points.
     fn search(&mut self, query: &Query, purpose: impl Fn() -> Purpose<'static>) -> (Total, Vec<Vec<f64>>) {
-        let parts = Part::separate(self.program, query, purpose);
+        let (shell, parts) = Part::separate(self.program, query, purpose);
+        let mut of_core = query.clone();
+        of_core.threshold = shell.core_at(query.threshold);
         let mut searches: Vec<Search> =
-            parts.iter().map(|part| Search::new(part, query, &mut self.bounders[0])).collect();
-        (self.refine(&mut searches, query), self.points(&mut searches, query))
+            parts.iter().map(|part| Search::new(part, &of_core, &mut self.bounders[0])).collect();
+        (self.refine(&mut searches, &shell, query), self.points(&mut searches, query))
     }
 
     /// Advances the part with the widest gap, until the goal is met or out of reach.
-    fn refine(&mut self, searches: &mut [Search], query: &Query) -> Total {
+    fn refine(&mut self, searches: &mut [Search], shell: &Shell, query: &Query) -> Total {
         let (is_alone, mut effort) = (searches.len() == 1, query.effort);
         loop {
-            let total = Total::of(searches);
+            let total = Total::of(searches, shell);
             let enough = enough(query, total.best, total.noise);
             if query.goal == Goal::Decide
                 && (total.best - query.threshold).abs() <= NOISE_WIDTHS * total.noise
             {
                 effort = effort.min(total.nodes + TOUCHING_EFFORT);
+            }
+            let is_at_a_pole = query.goal == Goal::Decide
+                && total.best - total.noise > query.threshold
+                && total.upper == f64::INFINITY;
+            if is_at_a_pole && total.nodes > POLE_EFFORT * (1 + self.poles) {
+                self.poles += 1;
+                return total;
             }
             let is_spent = total.nodes >= effort
                 || total.best == f64::NEG_INFINITY && total.nodes > POINTLESS_EFFORT
@@ -85,7 +101,7 @@ impl<'a> GlobalOracle<'a> {
             let open = searches.iter_mut().filter(|search| search.can_improve());
             let Some(widest) = open.max_by(|a, b| a.gap().total_cmp(&b.gap())) else { return total };
             widest.advance(
-                if is_alone { enough } else { widest.best() },
+                if is_alone { shell.core_at(enough) } else { widest.best() },
                 query,
                 &self.resources,
                 &mut self.bounders,
@@ -148,15 +164,17 @@ struct Total {
 }
 
 impl Total {
-    fn of(searches: &[Search]) -> Self {
+    fn of(searches: &[Search], shell: &Shell) -> Self {
         // Only a part with no point at all has a bound of −∞, which makes this sum empty.
         let upper = searches
             .iter()
             .fold(Interval::ZERO, |sum, search| sum + Interval::new(f64::NEG_INFINITY, search.upper()));
+        let (best, noise) =
+            shell.value(searches.iter().map(Search::best).sum(), searches.iter().map(Search::noise).sum());
         Self {
-            upper: if upper.is_empty() { f64::NEG_INFINITY } else { upper.hi() },
-            best: searches.iter().map(Search::best).sum(),
-            noise: searches.iter().map(Search::noise).sum(),
+            upper: shell.bound(if upper.is_empty() { f64::NEG_INFINITY } else { upper.hi() }),
+            best,
+            noise,
             nodes: searches.iter().map(Search::nodes).sum(),
             bytes: searches.iter().map(Search::bytes).sum(),
         }

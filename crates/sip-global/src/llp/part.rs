@@ -9,6 +9,7 @@ use sip_tape::Tape;
 
 use super::cell::End;
 use super::referee::Referee;
+use super::shell::Shell;
 use crate::row::Row;
 
 /// The most coefficients that the Taylor models of one tape may have together.
@@ -19,6 +20,11 @@ const MAX_TAYLOR_DIMENSION: usize = 200;
 const MAX_QUADRATIC_DIMENSION: usize = 24;
 /// A tape in one index that is longer is an approximation problem, whose terms cancel and need a high order.
 const LONG_SUM: usize = 100;
+
+/// The ratio of its ends from which an index is taken for something like a frequency.
+const WIDE_RATIO: f64 = 1000.0;
+/// Below this ratio of its ends, a side's two kinds of middle are much the same.
+const UNEVEN_RATIO: f64 = 4.0;
 
 /// What a part is searched for.
 pub(super) enum Purpose<'a> {
@@ -59,16 +65,22 @@ impl<'a> Part<'a> {
         Self::new(program, query, (fold(&piece.branches), fold(&piece.conditions)), axes, purpose)
     }
 
-    /// The query's constraint as summands that share no index.
-    pub(super) fn separate(program: &Program, query: &Query, purpose: impl Fn() -> Purpose<'a>) -> Vec<Self> {
+    /// The query's constraint as a shell around summands that share no index.
+    pub(super) fn separate(
+        program: &Program,
+        query: &Query,
+        purpose: impl Fn() -> Purpose<'a>,
+    ) -> (Shell, Vec<Self>) {
         let piece = &program.pieces()[query.constraint];
         let ([only], []) = (&piece.branches[..], &piece.conditions[..]) else {
-            return vec![Self::whole(program, query, purpose())];
+            return (Shell::default(), vec![Self::whole(program, query, purpose())]);
         };
-        let summands = program.fold_x(only, query.x).separate().into_iter();
-        summands
-            .map(|(tape, axes)| Self::new(program, query, (vec![tape], Vec::new()), axes, purpose()))
-            .collect()
+        let (shell, core) = match program.fold_x(only, query.x) {
+            tape if matches!(purpose(), Purpose::Bound) => Shell::peel(tape, &piece.index_box),
+            tape => (Shell::default(), tape),
+        };
+        let part = |(tape, axes)| Self::new(program, query, (vec![tape], Vec::new()), axes, purpose());
+        (shell, core.separate().into_iter().map(part).collect())
     }
 
     fn new(
@@ -115,6 +127,27 @@ impl<'a> Part<'a> {
             End::Lower => Interval::new(outer.lo(), inner.lo()),
             End::Upper => Interval::new(inner.hi(), outer.hi()),
         }
+    }
+
+    /// Whether an axis spans so many decades that its sides are measured by the ratios of their ends.
+    fn has_decades(&self, axis: usize) -> bool {
+        self.outer[axis].lo() > 0.0 && self.outer[axis].hi() >= WIDE_RATIO * self.outer[axis].lo()
+    }
+
+    /// A side's share of its axis.
+    pub(super) fn share(&self, axis: usize, side: Interval) -> f64 {
+        let (whole, decades) = (self.outer[axis], |side: Interval| side.hi().ln() - side.lo().ln());
+        let even = side.width() / whole.width();
+        if self.has_decades(axis) { even.max(decades(side) / decades(whole)) } else { even }
+    }
+
+    /// The halves of a side, unless it is as small as doubles allow.
+    pub(super) fn halves(&self, axis: usize, side: Interval) -> Option<(Interval, Interval)> {
+        if !self.has_decades(axis) || side.hi() < UNEVEN_RATIO * side.lo() || !side.is_bounded() {
+            return side.bisect();
+        }
+        let middle = side.clamp(side.lo().sqrt() * side.hi().sqrt());
+        Some((Interval::new(side.lo(), middle), Interval::new(middle, side.hi())))
     }
 
     pub(super) fn referee(&self) -> Option<&Referee<'a>> {

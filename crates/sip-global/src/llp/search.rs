@@ -143,7 +143,7 @@ impl<'a> Search<'a> {
             let Some((upper, (place, axis))) = is_needed.then(|| self.open.pop()).flatten() else { break };
             self.free.push(place);
             let sides = &self.sides[place..][..dimension];
-            let Some((low, high)) = sides.get(axis).and_then(|side| side.bisect()) else {
+            let Some((low, high)) = sides.get(axis).and_then(|side| self.part.halves(axis, *side)) else {
                 self.set_aside = self.set_aside.max(upper);
                 continue;
             };

@@ -36,7 +36,7 @@ impl Splitter {
         } else {
             &survey.bends
         };
-        let relative_width = |j: usize| sides[j].width() / part.outer[j].width();
+        let relative_width = |j: usize| part.share(j, sides[j]);
         // An unbounded slope says nothing about which side to split.
         let is_informed = axes.clone().all(|j| scores[j].is_finite() || cell.is_fixed(j));
         let rank = |&j: &usize| {

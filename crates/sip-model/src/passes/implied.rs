@@ -11,6 +11,7 @@ use sip_tape::{Binding, Workspace};
 
 use super::kinks::parts;
 use super::needs::requirements;
+use super::shapes::indices_in;
 use super::{Claim, Draft, Role};
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::Declared;
@@ -82,10 +83,7 @@ fn as_bound(
     indices: &[Declared],
     variables: &[Declared],
 ) -> Option<(u32, bool, Id)> {
-    let nodes = graph.below(condition, |id| graph.has(id, has::INDEX)).into_iter();
-    let mentioned: Vec<u32> =
-        nodes.filter_map(|id| if let Node::Index(k) = graph.node(id) { Some(k) } else { None }).collect();
-    let &[index] = &mentioned[..] else { return None };
+    let &[index] = &indices_in(graph, condition)[..] else { return None };
     let tape = graph.tape(condition, |leaf| match leaf {
         Node::Variable(j) => Binding::Fixed(variables[j as usize].outer()),
         _ => Binding::Input(0),

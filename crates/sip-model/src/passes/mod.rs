@@ -3,6 +3,7 @@
 //! Each pass rewrites the [`Claim`]s of a [`Draft`] into others that allow the same x.
 
 mod balance;
+mod balls;
 mod bounds;
 mod cases;
 mod conditions;
@@ -14,6 +15,8 @@ mod level;
 mod needs;
 mod poles;
 mod ranges;
+mod ridges;
+mod shapes;
 mod stated;
 
 pub(crate) use guards::Domain;
@@ -37,9 +40,13 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     equalities::widen_equalities(&mut draft, eq_tol);
     if form == Form::Strengthened {
         implied::follow_moving_bounds(&mut draft);
+        balls::follow_moving_balls(&mut draft);
     }
     if !matches!(form, Form::Whole | Form::Written) {
         kinks::split_kinks(&mut draft);
+    }
+    if form == Form::Strengthened {
+        ridges::follow_ridges(&mut draft);
     }
     conditions::settle_conditions(&mut draft, !matches!(form, Form::Literal | Form::Written));
     balance::balance_branches(&mut draft);

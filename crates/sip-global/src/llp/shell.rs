@@ -1,0 +1,120 @@
+//! Takes the monotone functions off the outside of a constraint, such as the root and the reciprocal in
+//! 1/√q ≤ c. The search then works on the core, −q, which has no pole and far better Taylor models.
+//!
+//! Valid because the constraint is a function of its core alone, and that is enclosed over all the
+//! values which the core's bound leaves. Monotonicity only makes this tight.
+
+use sip_interval::Interval;
+use sip_tape::{Function, Op, Slot, Tape, Workspace};
+
+/// Each layer costs a pass over the tape, and real constraints have two or three.
+const MAX_LAYERS: usize = 8;
+
+/// What lies around a core. The default is nothing.
+#[derive(Default)]
+pub(super) struct Shell {
+    /// From the outside in.
+    layers: Vec<Layer>,
+    /// Holds the core on the whole box.
+    core_range: Option<Interval>,
+}
+
+#[derive(Clone, Copy)]
+enum Layer {
+    Line { constant: Interval, factor: Interval },
+    Curve(Function),
+}
+
+impl Layer {
+    fn range(self, a: Interval) -> Interval {
+        match self {
+            Self::Line { constant, factor } => constant + factor * a,
+            Self::Curve(function) => function.range(a),
+        }
+    }
+}
+
+impl Shell {
+    /// Splits a function of the box `sides` into a shell, and a core that rises with it.
+    pub(super) fn peel(tape: Tape, sides: &[Interval]) -> (Self, Tape) {
+        let core = |slot: Slot| tape.clone().finish(slot);
+        let range = |slot: Slot| core(slot).range(sides, &mut Workspace::default());
+        let (mut slot, mut sign, mut layers) = (tape.ops().len() as Slot - 1, 1.0, Vec::new());
+        let mut deepest = None;
+        while layers.len() < MAX_LAYERS {
+            let (layer, trend, operand) = match tape.ops()[slot as usize] {
+                Op::Sum { constant, start, end } => match tape.terms(start, end) {
+                    [term] if !term.coefficient.enclosure.contains(0.0) => {
+                        let (constant, factor) = (constant.enclosure, term.coefficient.enclosure);
+                        (Layer::Line { constant, factor }, factor.lo().signum(), term.slot)
+                    }
+                    _ => break,
+                },
+                Op::Apply(function, a) => match trend(function, range(a)) {
+                    Some(trend) => (Layer::Curve(function), trend, a),
+                    None => break,
+                },
+                _ => break,
+            };
+            layers.push(layer);
+            (slot, sign) = (operand, sign * trend);
+            if matches!(layer, Layer::Curve(_)) {
+                deepest = Some((slot, sign, layers.len()));
+            }
+        }
+        let Some((slot, sign, depth)) = deepest else { return (Self::default(), tape) };
+        layers.truncate(depth);
+        layers.push(Layer::Line { constant: Interval::ZERO, factor: Interval::point(sign) });
+        let core = if sign > 0.0 { core(slot) } else { core(slot).negated() };
+        (Self { layers, core_range: Some(core.range(sides, &mut Workspace::default())) }, core)
+    }
+
+    fn range(&self, core: Interval) -> Interval {
+        self.layers.iter().rev().fold(core, |a, layer| layer.range(a))
+    }
+
+    /// A bound on the constraint, given one on its core.
+    pub(super) fn bound(&self, upper: f64) -> f64 {
+        let Some(whole) = self.core_range else { return upper };
+        let range = self.range(whole.intersect(Interval::new(f64::NEG_INFINITY, upper)));
+        if range.is_empty() { f64::INFINITY } else { range.hi() }
+    }
+
+    /// The constraint's value and its rounding error, given those of the core.
+    pub(super) fn value(&self, core: f64, noise: f64) -> (f64, f64) {
+        if self.core_range.is_none() || core.is_infinite() {
+            return (core, noise);
+        }
+        let (value, blurred) =
+            (self.range(Interval::point(core)), self.range(Interval::symmetric(0.5 * noise) + core));
+        let noise = Some(blurred.width()).filter(|width| width.is_finite()).unwrap_or(0.0);
+        (if value.is_empty() { f64::INFINITY } else { value.mid() }, noise)
+    }
+
+    /// About the highest value of the core that keeps the constraint within `level`.
+    pub(super) fn core_at(&self, level: f64) -> f64 {
+        let Some(whole) = self.core_range.filter(|_| level > f64::MIN) else { return level };
+        let operands =
+            |depth: usize| self.layers[depth + 1..].iter().rev().fold(whole, |a, layer| layer.range(a));
+        let above = self.layers.iter().enumerate().fold(
+            Interval::new(level, f64::INFINITY),
+            |value, (depth, layer)| match *layer {
+                Layer::Line { constant, factor } => (value - constant) / factor,
+                Layer::Curve(function) => {
+                    let operands = operands(depth);
+                    function.preimage(value.intersect(function.range(operands)), operands).intersect(operands)
+                }
+            },
+        );
+        if above.is_empty() { whole.hi() } else { above.lo().max(f64::MIN) }
+    }
+}
+
+/// Whether a root, a logarithm or a reciprocal rises or falls on `a`, if it does one or the other.
+fn trend(function: Function, a: Interval) -> Option<f64> {
+    match function {
+        Function::Sqrt | Function::Log => Some(1.0),
+        Function::Powi(..0) | Function::Powf(_) if a.lo() >= 0.0 => function.trend(a),
+        _ => None,
+    }
+}

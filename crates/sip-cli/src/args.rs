@@ -120,6 +120,9 @@ pub(crate) struct Common {
     /// Minibex: the names of the variables that range over their whole interval
     #[arg(long, value_name = "REGEX", help_heading = "Model")]
     pub(crate) universal: Option<String>,
+    /// The folder of the model's data files [default: the model's own]
+    #[arg(long, value_name = "DIR", help_heading = "Model")]
+    pub(crate) data_dir: Option<PathBuf>,
     /// Minibex: use -B and B where a variable has no bound
     #[arg(long, value_name = "B", help_heading = "Model")]
     pub(crate) default_bound: Option<f64>,

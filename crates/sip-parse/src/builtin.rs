@@ -45,8 +45,29 @@ pub(crate) fn unary(name: &str) -> Option<Unary> {
         .map(|(_, function)| *function)
 }
 
+/// The further functions and the keywords of `.sip` that a file may take for names of its own.
+const WORDS: [&str; 17] = [
+    "real",
+    "imag",
+    "conj",
+    "length",
+    "concat",
+    "transpose",
+    "norm",
+    "chebyshev",
+    "legendre",
+    "bspline",
+    "diff",
+    "if",
+    "then",
+    "else",
+    "or",
+    "exists",
+    "integral",
+];
+
 pub(crate) fn is_unreserved(name: &str) -> bool {
-    unreserved_names().any(|known| name.eq_ignore_ascii_case(known)) || is_infinity(name)
+    unreserved_names().chain(WORDS).any(|known| name.eq_ignore_ascii_case(known)) || is_infinity(name)
 }
 
 pub(crate) fn is_infinity(name: &str) -> bool {

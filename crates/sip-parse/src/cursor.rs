@@ -1,7 +1,9 @@
 //! Walks over tokens, and words the syntax errors that both formats share.
 
+use rustc_hash::FxHashSet;
+
 use crate::error::{Fault, Result, Span};
-use crate::lexer::{Class, Symbols, Token};
+use crate::lexer::{Class, Symbol, Symbols, Token};
 use crate::limits::{Meter, with_stack};
 
 /// Operands from left to right, each with the mark before it. A long sum is flat, not deep.
@@ -13,12 +15,21 @@ pub(crate) struct Cursor<'a> {
     position: usize,
     /// Whether a token's text spells a given word, if that takes more than the same letters.
     spells: Option<fn(&str, &str) -> bool>,
+    /// The words that are no keywords here, since the file declares them.
+    pub(crate) own_names: FxHashSet<Symbol>,
     pub(crate) meter: Meter,
 }
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(tokens: Vec<Token>, symbols: &'a Symbols<'a>) -> Self {
-        Self { tokens, symbols, position: 0, spells: None, meter: Meter::new(None) }
+        Self {
+            tokens,
+            symbols,
+            position: 0,
+            spells: None,
+            own_names: FxHashSet::default(),
+            meter: Meter::new(None),
+        }
     }
 
     /// Goes back to the start, with a stricter rule for how words are spelt.
@@ -68,6 +79,24 @@ impl<'a> Cursor<'a> {
         is_there
     }
 
+    /// Like [`Cursor::is_ahead`], for a keyword that is not reserved.
+    pub(crate) fn is_word_ahead(&self, count: usize, word: &str) -> bool {
+        self.is_ahead(count, word) && !self.own_names.contains(&self.ahead(count).symbol)
+    }
+
+    pub(crate) fn eat_word(&mut self, word: &str) -> bool {
+        self.is_word_ahead(0, word) && self.eat(word)
+    }
+
+    /// One or more, between commas.
+    pub(crate) fn separated<T>(&mut self, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.eat(",") {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
     pub(crate) fn expect(&mut self, spelling: &str, help: &str) -> Result<()> {
         if self.eat(spelling) { Ok(()) } else { Err(self.unexpected(&format!("`{spelling}`"), help)) }
     }
@@ -99,7 +128,12 @@ impl<'a> Cursor<'a> {
     pub(crate) fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let opening = self.advance();
         let inside = self.nested(parse)?;
-        self.close(opening, if self.text(opening) == "(" { ")" } else { "]" })?;
+        let closing = match self.text(opening) {
+            "(" => ")",
+            "[" => "]",
+            _ => "}",
+        };
+        self.close(opening, closing)?;
         Ok(inside)
     }
 
@@ -158,7 +192,7 @@ impl<'a> Cursor<'a> {
             "subject",
             "var",
             "constraints",
-        ]);
+        ]) || ["or", "then", "else", "complex"].iter().any(|word| self.is_word_ahead(0, word));
         self.position > 0
             && next.span.start <= before.span.end + 1
             && follows_value
@@ -169,8 +203,8 @@ impl<'a> Cursor<'a> {
     fn has_spare_closing_bracket(&self) -> bool {
         let mut depth = 0;
         self.tokens[self.position..].iter().any(|&token| {
-            depth += i32::from(matches!(self.text(token), "(" | "["))
-                - i32::from(matches!(self.text(token), ")" | "]"));
+            depth += i32::from(matches!(self.text(token), "(" | "[" | "{"))
+                - i32::from(matches!(self.text(token), ")" | "]" | "}"));
             depth < 0
         })
     }

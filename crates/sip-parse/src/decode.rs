@@ -20,7 +20,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
-        return Err(Fault::of_file("this is not a text file").help("save the model as plain text in UTF-8"));
+        return Err(Fault::of_file("this is not a text file").help("save it as plain text in UTF-8"));
     }
     Ok(text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"))
 }

@@ -56,6 +56,11 @@ impl Fault {
         }
     }
 
+    /// For a fault of a whole data file, which is placed where the model names that file.
+    pub(crate) fn in_data(self, path: &str, span: Span) -> Self {
+        Self(Box::new((Some(span), format!("in {path:?}: {}", self.0.1), self.0.2)))
+    }
+
     /// For a fault in the text that replaces a parameter's value, which has no place in the file.
     pub(crate) fn in_override(self, name: &str) -> Self {
         Self(Box::new((None, format!("in --param {name}: {}", self.0.1), self.0.2)))

@@ -11,6 +11,7 @@ use crate::error::{Fault, Result, Span};
 pub(crate) type Symbol = u32;
 
 const MAX_TOKEN_BYTES: usize = 1000;
+const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// Each way to write a mark, longest first, with its plain spelling.
@@ -26,6 +27,10 @@ const MARKS: [(&str, &str); 27] = [
 pub(crate) enum Class {
     Name,
     Number,
+    /// A number with `j` after it.
+    Imaginary,
+    /// What stands between quotes, with the opening one.
+    Text,
     Mark,
     /// The end of a line, which only `.sip` has tokens for.
     Newline,
@@ -55,6 +60,10 @@ impl<'t> Symbols<'t> {
 
     pub(crate) fn get(&self, symbol: Symbol) -> &str {
         &self.spellings[symbol as usize]
+    }
+
+    pub(crate) fn find(&self, spelling: &str) -> Option<Symbol> {
+        self.positions.get(spelling).copied()
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -93,7 +102,21 @@ pub(crate) fn lex<'t>(text: &'t str, format: Format, symbols: &mut Symbols<'t>) 
             lexed.comments.extend((format == Format::Minibex).then(|| (&rest[..len], span(len))));
             len
         } else if let Some(len) = number_length(rest, format) {
-            push(Class::Number, rest[..len].replace('−', "-").into(), len)?
+            let is_imaginary = format == Format::Sip
+                && rest[len..].strip_prefix('j').is_some_and(|after| {
+                    !after.starts_with(|c: char| c != '·' && unicode_ident::is_xid_continue(c))
+                });
+            let (class, len) = if is_imaginary { (Class::Imaginary, len + 1) } else { (Class::Number, len) };
+            push(class, rest[..len].replace('−', "-").into(), len)?
+        } else if format == Format::Sip && QUOTES.contains(&first) {
+            let inside = &rest[first.len_utf8()..];
+            let line = inside.split('\n').next().unwrap_or_default();
+            let unclosed =
+                || Fault::at(span(first.len_utf8()), "this quote is never closed").help("add `\"`");
+            let (end, quote) = line.match_indices(QUOTES).next().ok_or_else(unclosed)?;
+            push(Class::Text, format!("\"{}", &line[..end]).into(), first.len_utf8() + end + quote.len())?
+        } else if format == Format::Sip && first == '∪' {
+            push(Class::Name, "or".into(), first.len_utf8())?
         } else if let Some((spelling, len)) = keyword_symbol(rest, format) {
             push(Class::Name, spelling.into(), len)?
         } else if first == '_' || unicode_ident::is_xid_start(first) {
@@ -114,7 +137,7 @@ pub(crate) fn lex<'t>(text: &'t str, format: Format, symbols: &mut Symbols<'t>) 
             push(Class::Mark, ")".into(), len)?
         } else if let Some((written, plain)) = MARKS.iter().find(|(written, _)| rest.starts_with(written)) {
             push(Class::Mark, (*plain).into(), written.len())?
-        } else if "+-*/^()[],;:=<>'".contains(first) {
+        } else if "+-*/^()[],;:=<>'".contains(first) || format == Format::Sip && "@{}".contains(first) {
             push(Class::Mark, rest[..1].into(), 1)?
         } else {
             return Err(stray(first, span(first.len_utf8()), format));

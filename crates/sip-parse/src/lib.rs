@@ -14,6 +14,7 @@
 
 mod builtin;
 mod cursor;
+mod data;
 mod decode;
 mod error;
 mod lexer;
@@ -24,6 +25,7 @@ mod sip;
 
 use std::path::Path;
 
+pub use data::DataFiles;
 pub use error::ParseError;
 pub use limits::MAX_BYTES;
 use sip_model::Model;
@@ -65,6 +67,8 @@ pub struct Options {
     pub default_bound: Option<f64>,
     /// Refuses a model of more operations than this, if that is below the usual limit.
     pub operation_limit: Option<u64>,
+    /// Where `data` statements get their files. Without it they are refused: this crate opens no file.
+    pub data_files: Option<DataFiles>,
 }
 
 /// A model that has been read.

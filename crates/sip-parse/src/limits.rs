@@ -139,7 +139,20 @@ pub(crate) fn model_fault(error: &ModelError, span: Span) -> Fault {
         ModelError::Number(_) => "numbers reach up to about 1.8e308",
         ModelError::ReversedBounds(_) => "write the smaller bound first",
         ModelError::NoInteger(_) => "widen the bounds, or drop `integer`",
-        ModelError::QuantifiedEquality => "write two inequalities with the width that you can accept",
+        ModelError::QuantifiedEquality => {
+            "solve it for one index and substitute, or write two inequalities with some width"
+        }
+        ModelError::MovingBound(_) => {
+            "only a closed end of a single range may move; write the rest with `where`"
+        }
+        ModelError::MovingChoice => "use `min` or `max`, or join two constraints with `or`",
+        ModelError::NoDerivative(_) => "differentiate each smooth piece, or narrow the bounds to one piece",
+        ModelError::NotASymbol => "write `diff(e, t)` with the name of one",
+        ModelError::Knots(_) => "a spline of degree d with n coefficients has n + d + 1 knots",
+        ModelError::Complex(_) => "use `abs` or `real`",
+        ModelError::Shapes(..) => "operators work entry by entry, and `@` is the matrix product",
+        ModelError::OverLimit(_) => "make the model smaller",
+        ModelError::Unsupported(_) => "write it another way",
         ModelError::UndefinedConstant(_) => {
             "check for a division by zero, or an argument outside the function's domain"
         }

@@ -14,7 +14,11 @@ pub(super) struct Node {
 pub(super) enum Kind {
     Number(Symbol),
     Name(Symbol),
-    Entry(Symbol, Box<Node>),
+    Imaginary(Symbol),
+    Entry(Box<Node>, Vec<Node>),
+    /// With loops, there is one item.
+    List(Vec<Node>, Vec<Loop>),
+    If(Box<(Logic, [Node; 2])>),
     Negate(Box<Node>),
     Power(Box<[Node; 2]>),
     Chain(Links<Node>),
@@ -37,10 +41,26 @@ pub(super) struct Loop {
 
 /// Names that share their bounds: `a, b[1..n] in [lo, hi]`.
 pub(super) struct Group {
-    pub(super) names: Vec<(Token, Option<[Node; 2]>)>,
-    pub(super) bounds: [Bound<Node>; 2],
+    /// Each with the range of each subscript.
+    pub(super) names: Vec<(Token, Vec<[Node; 2]>)>,
+    /// Several for a union.
+    pub(super) ranges: Vec<Range>,
     pub(super) span: Span,
-    pub(super) is_integer: bool,
+    pub(super) sort: Sort,
+}
+
+pub(super) enum Range {
+    Between([Bound<Node>; 2]),
+    Members(Vec<Node>),
+}
+
+/// An index, or a variable's kind of number.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sort {
+    Index,
+    Real,
+    Integer,
+    Complex,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +68,25 @@ pub(super) enum Sign {
     AtMost,
     AtLeast,
     Equal,
+    Below,
+    Above,
+    Unequal,
+}
+
+pub(super) enum Logic {
+    Compare(Comparison),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+}
+
+impl Logic {
+    /// Where it starts.
+    pub(super) fn span(&self) -> Span {
+        match self {
+            Self::Compare(comparison) => comparison.first.span,
+            Self::All(parts) | Self::Any(parts) => parts[0].span(),
+        }
+    }
 }
 
 /// `a <= b`, or a chain such as `a <= e <= b`.
@@ -63,9 +102,10 @@ pub(super) struct Quantifier {
     pub(super) conditions: Vec<Comparison>,
 }
 
-pub(super) enum Value {
-    Scalar(Node),
-    List(Vec<Node>),
+impl Quantifier {
+    pub(super) fn names(&self) -> impl Iterator<Item = Token> {
+        self.indices.iter().flat_map(|group| &group.names).map(|(name, _)| *name)
+    }
 }
 
 pub(super) struct Definition {
@@ -76,15 +116,22 @@ pub(super) struct Definition {
 
 pub(super) struct Constraint {
     pub(super) label: Option<Token>,
-    pub(super) comparison: Comparison,
+    pub(super) logic: Logic,
     pub(super) loops: Vec<Loop>,
     pub(super) quantifier: Quantifier,
 }
 
 pub(super) enum Statement {
-    Param(Token, Value),
+    Param(Token, Node),
+    /// The names, and the path.
+    Data(Vec<Token>, Token),
     Var(Vec<Group>),
     Def(Definition),
-    Objective { keyword: Span, is_maximum: bool, body: Node, quantifier: Quantifier },
+    Objective {
+        keyword: Span,
+        is_maximum: bool,
+        body: Node,
+        quantifier: Quantifier,
+    },
     Constraint(Constraint),
 }

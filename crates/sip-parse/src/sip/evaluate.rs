@@ -1,46 +1,27 @@
 //! Expands an expression's syntax tree into the builder's graph.
 
-use std::rc::Rc;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sip_model::{Array, Builder, Expr, Scalar};
 
-use rustc_hash::FxHashSet;
-use sip_model::{Builder, Expr};
-
-use super::ast::{Call, Definition, Kind, Loop, Node};
-use crate::builtin::{self, Unary};
-use crate::cursor::decimal_comma_fault;
+use super::ast::{Definition, Kind, Logic, Loop, Node};
+use super::call::{Builtin, builtin, builtin_names};
+use super::survey::Survey;
+use super::value::{Value, placed};
+use crate::builtin::is_infinity;
 use crate::error::{Fault, Result, Span};
 use crate::lexer::{Symbol, Symbols};
-use crate::limits::{Meter, Work, check_builder, with_stack};
+use crate::limits::{Meter, check_builder, model_fault, with_stack};
 use crate::scope::Scope;
+
+/// NumPy's limit. It keeps the work for one entry small.
+const MAX_AXES: usize = 64;
 
 #[derive(Clone)]
 pub(super) enum Meaning<'a> {
-    Scalar(Expr<'a>),
-    /// The first subscript, and the entries.
-    Array(i64, Rc<[Expr<'a>]>),
-    /// With the least work that a call takes.
-    Function(&'a Definition, Work),
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Builtin {
-    Unary(Unary),
-    Hypot,
-    /// How to combine two terms, and the value of none.
-    Fold(for<'b> fn(Expr<'b>, Expr<'b>) -> Expr<'b>, Option<i32>),
-}
-
-fn builtin(name: &str) -> Option<Builtin> {
-    let others = [
-        ("hypot", Builtin::Hypot),
-        ("sum", Builtin::Fold(|a, b| a + b, Some(0))),
-        ("prod", Builtin::Fold(|a, b| a * b, Some(1))),
-        ("min", Builtin::Fold(|a, b| a.min(b), None)),
-        ("max", Builtin::Fold(|a, b| a.max(b), None)),
-    ];
-    let other =
-        || others.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known)).map(|(_, other)| other);
-    builtin::unary(name).map(Builtin::Unary).or_else(other)
+    Value(Value<'a>),
+    /// That of a function, by which its body may be differentiated.
+    Argument(Value<'a>),
+    Function(&'a Definition, Survey),
 }
 
 pub(super) struct Evaluator<'a> {
@@ -54,12 +35,16 @@ pub(super) struct Evaluator<'a> {
     pub(super) builtins_in_use: FxHashSet<Symbol>,
     /// The names of built-in functions that the file has taken for itself.
     pub(super) own_names: FxHashSet<Symbol>,
-    /// The function whose body is being checked.
-    pub(super) defining: Option<Symbol>,
+    /// The results of functions that call themselves, by function and arguments.
+    pub(super) calls: FxHashMap<Vec<i64>, Value<'a>>,
+    /// The lists of knots that splines have had.
+    pub(super) knots: FxHashSet<Vec<u32>>,
+    /// Whether a term may be in more constraints than the operations so far account for.
+    pub(super) has_shared_terms: bool,
     /// The value of each number, once it has been read.
     numbers: Vec<Option<Expr<'a>>>,
-    /// How many ranges have depended on a counter or an argument.
-    varying_ranges: u64,
+    /// How many steps may take other work in another round, like a range that depends on a counter.
+    pub(super) irregular_steps: u64,
     pub(super) depth: usize,
 }
 
@@ -74,9 +59,11 @@ impl<'a> Evaluator<'a> {
             index_names: FxHashSet::default(),
             builtins_in_use: FxHashSet::default(),
             own_names: FxHashSet::default(),
-            defining: None,
+            calls: FxHashMap::default(),
+            knots: FxHashSet::default(),
+            has_shared_terms: false,
             numbers,
-            varying_ranges: 0,
+            irregular_steps: 0,
             depth: 0,
         }
     }
@@ -85,7 +72,7 @@ impl<'a> Evaluator<'a> {
         builtin(self.symbols.get(symbol)).filter(|_| !self.own_names.contains(&symbol))
     }
 
-    pub(super) fn evaluate(&mut self, node: &Node) -> Result<Expr<'a>> {
+    pub(super) fn evaluate(&mut self, node: &Node) -> Result<Value<'a>> {
         self.meter.step(1, node.span)?;
         self.depth += 1;
         let value = with_stack(self.depth, || self.expand(node))?;
@@ -94,28 +81,36 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    fn expand(&mut self, node: &Node) -> Result<Expr<'a>> {
+    pub(super) fn is_infinity(&self, node: &Node) -> bool {
+        matches!(node.kind, Kind::Name(name) if is_infinity(self.symbols.get(name)) && !self.own_names.contains(&name))
+    }
+
+    fn expand(&mut self, node: &Node) -> Result<Value<'a>> {
         let span = node.span;
         match &node.kind {
-            Kind::Number(symbol) => Ok(*self.numbers[*symbol as usize]
-                .get_or_insert_with(|| self.builder.decimal(self.symbols.get(*symbol)))),
-            Kind::Name(symbol) => self.scalar(*symbol, span),
-            Kind::Entry(symbol, subscript) => self.entry(*symbol, subscript, span),
-            Kind::Negate(operand) => self.meter.spend(1, span).and_then(|()| Ok(-self.evaluate(operand)?)),
+            Kind::Number(symbol) => Ok(Value::from(
+                *self.numbers[*symbol as usize]
+                    .get_or_insert_with(|| self.builder.decimal(self.symbols.get(*symbol))),
+            )),
+            Kind::Imaginary(symbol) => self.imaginary(self.symbols.get(*symbol), span),
+            Kind::Name(symbol) => self.named(*symbol, span),
+            Kind::Entry(array, subscripts) => self.entry(array, subscripts, span),
+            Kind::List(items, loops) => self.list(items, loops, span),
+            Kind::If(choice) => self.choose(&choice.0, &choice.1, span),
+            Kind::Negate(operand) => {
+                let value = self.meter.spend(1, span).and_then(|()| self.evaluate(operand))?;
+                self.map(&value, span, |entry| Ok(-entry))
+            }
             Kind::Power(pair) => {
                 self.meter.spend(1, span)?;
-                Ok(self.evaluate(&pair[0])?.pow(self.evaluate(&pair[1])?))
+                let (base, exponent) = (self.evaluate(&pair[0])?, self.evaluate(&pair[1])?);
+                self.operate(b'^', &base, &exponent, span)
             }
             Kind::Chain(links) => {
                 self.meter.spend(links.len() as u64 - 1, span)?;
                 links[1..].iter().try_fold(self.evaluate(&links[0].1)?, |value, (mark, operand)| {
                     let other = self.evaluate(operand)?;
-                    let value = match mark {
-                        b'+' => value + other,
-                        b'-' => value - other,
-                        b'*' => value * other,
-                        _ => value / other,
-                    };
+                    let value = self.operate(*mark, &value, &other, operand.span)?;
                     check_builder(self.builder, operand.span).map(|()| value)
                 })
             }
@@ -123,33 +118,99 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn scalar(&self, symbol: Symbol, span: Span) -> Result<Expr<'a>> {
+    fn imaginary(&self, literal: &str, span: Span) -> Result<Value<'a>> {
+        let digits = &literal[..literal.len() - 1];
+        if digits != "1" && self.symbols.find("j").is_some_and(|j| self.scope.get(j).is_some()) {
+            return Err(Fault::at(span, format!("`{literal}` is ambiguous where `j` is a name"))
+                .help(format!("write `{digits}*j` to multiply, or `{digits}*1j` for the imaginary number")));
+        }
+        Ok(Value::Scalar(Scalar::complex(self.builder.constant(0), self.builder.decimal(digits))))
+    }
+
+    fn named(&self, symbol: Symbol, span: Span) -> Result<Value<'a>> {
         let name = self.symbols.get(symbol);
         match self.scope.get(symbol) {
-            Some(Meaning::Scalar(value)) => Ok(*value),
-            Some(Meaning::Array(first, _)) => Err(Fault::at(span, format!("`{name}` needs a subscript"))
-                .help(format!("write an entry, such as `{name}[{first}]`"))),
-            None if name.eq_ignore_ascii_case("pi") => Ok(self.builder.pi()),
-            None if builtin(name).is_none() => Err(self.unknown(symbol, span)),
+            Some(Meaning::Value(value) | Meaning::Argument(value)) => Ok(value.clone()),
+            None if name.eq_ignore_ascii_case("pi") => Ok(self.builder.pi().into()),
+            None if self.builtin(symbol).is_none() => Err(self.unknown(symbol, span)),
             _ => Err(Fault::at(span, format!("`{name}` is a function"))
                 .help(format!("give it arguments: `{name}(...)`"))),
         }
     }
 
-    fn entry(&mut self, symbol: Symbol, subscript: &Node, span: Span) -> Result<Expr<'a>> {
-        let (position, name) = (self.integer(subscript, "a subscript")?, self.symbols.get(symbol));
-        match self.scope.get(symbol) {
-            Some(Meaning::Array(first, entries)) => {
-                let offset = position.checked_sub(*first).and_then(|offset| usize::try_from(offset).ok());
-                offset.and_then(|offset| entries.get(offset).copied()).ok_or_else(|| {
-                    let last = i128::from(*first) + entries.len() as i128 - 1;
-                    Fault::at(subscript.span, format!("the subscript {position} is out of range"))
-                        .help(format!("`{name}` has the subscripts {first}..{last}"))
-                })
+    fn entry(&mut self, array: &Node, subscripts: &[Node], span: Span) -> Result<Value<'a>> {
+        let (value, name) = match array.kind {
+            Kind::Name(symbol) => (self.named(symbol, array.span)?, Some(self.symbols.get(symbol))),
+            _ => (self.evaluate(array)?, None),
+        };
+        let name = || name.map_or("this".into(), |name| format!("`{name}`"));
+        let table = match &value {
+            Value::Array(table) if subscripts.len() <= table.firsts.len() => table,
+            Value::Array(table) => {
+                let counts = format!("{}, not {}", table.firsts.len(), subscripts.len());
+                return Err(Fault::at(span, format!("the number of subscripts of {} is {counts}", name()))
+                    .help("check the commas"));
             }
-            Some(_) => Err(Fault::at(span, format!("`{name}` has no entries")).help("remove the subscript")),
-            None => Err(self.unknown(symbol, span)),
+            Value::Scalar(_) => {
+                return Err(Fault::at(span, format!("{} has no entries", name())).help("remove the subscript"));
+            }
+        };
+        let mut entries = table.array.entries();
+        for ((subscript, &first), &length) in subscripts.iter().zip(&table.firsts).zip(value.shape()) {
+            let position = self.integer(subscript, "a subscript")?;
+            let offset = position.checked_sub(first).and_then(|offset| usize::try_from(offset).ok());
+            let Some(offset) = offset.filter(|offset| *offset < length) else {
+                let last = i128::from(first) + length as i128 - 1;
+                return Err(Fault::at(subscript.span, format!("the subscript {position} is out of range"))
+                    .help(format!("{} has the subscripts {first}..{last}", name())));
+            };
+            entries = &entries[entries.len() / length * offset..][..entries.len() / length];
         }
+        if subscripts.len() == table.firsts.len() {
+            return Ok(Value::Scalar(entries[0]));
+        }
+        self.meter.hold(entries.len(), span)?;
+        let rest =
+            Array::list(self.builder, entries.iter().copied()).reshape(&value.shape()[subscripts.len()..]);
+        Ok(Value::counting_from(table.firsts[subscripts.len()..].into(), placed(rest, span)?))
+    }
+
+    fn list(&mut self, items: &[Node], loops: &[Loop], span: Span) -> Result<Value<'a>> {
+        let (mut entries, mut shape) = (Vec::new(), vec![0]);
+        self.repeat(loops, &mut Vec::new(), &mut |this, _| {
+            items.iter().try_for_each(|item| {
+                let value = this.evaluate(item)?;
+                if shape[0] == 0 {
+                    shape.extend(value.shape());
+                } else if shape[1..] != *value.shape() {
+                    let error = sip_model::ModelError::Shapes(shape[1..].into(), value.shape().into());
+                    return Err(
+                        model_fault(&error, item.span).help("give all items one shape, or use `concat`")
+                    );
+                }
+                // What is written out is as large as its text, which has a limit of its own.
+                let is_written_out = loops.is_empty() && value.shape().is_empty() && this.scope.frame == 1;
+                this.meter.hold(if is_written_out { 0 } else { value.entries().len() }, span)?;
+                entries.extend_from_slice(value.entries());
+                shape[0] += 1;
+                Ok(())
+            })
+        })?;
+        if shape.len() > MAX_AXES {
+            return Err(model_fault(&sip_model::ModelError::OverLimit("64 subscripts"), span));
+        }
+        self.shaped(&shape, entries, span)
+    }
+
+    fn choose(&mut self, logic: &Logic, [then, otherwise]: &[Node; 2], span: Span) -> Result<Value<'a>> {
+        let condition = self.condition(logic)?;
+        self.irregular_steps += 1;
+        if let Some(holds) = condition.as_constant() {
+            return self.evaluate(if holds { then } else { otherwise });
+        }
+        self.meter.spend(2, span)?;
+        let (then, otherwise) = (self.evaluate(then)?, self.evaluate(otherwise)?);
+        self.zip(&then, &otherwise, span, |a, b| Ok(a.zip_parts(b, |a, b| condition.choose(a, b))))
     }
 
     pub(super) fn integer(&mut self, node: &Node, what: &str) -> Result<i64> {
@@ -157,7 +218,7 @@ impl<'a> Evaluator<'a> {
             Fault::at(node.span, format!("{what} must be a constant integer"))
                 .help("use numbers, parameters and counters, with a whole value within the limit of 10^18")
         };
-        self.evaluate(node)?.as_integer().ok_or_else(fault)
+        self.evaluate(node)?.real(what, node.span)?.as_integer().ok_or_else(fault)
     }
 
     /// The first integer of a range, and how many it has.
@@ -165,7 +226,7 @@ impl<'a> Evaluator<'a> {
         let reads = self.scope.local_reads.get();
         let (first, last) =
             (self.integer(&ends[0], "the end of a range")?, self.integer(&ends[1], "the end of a range")?);
-        self.varying_ranges += u64::from(self.scope.local_reads.get() > reads);
+        self.irregular_steps += u64::from(self.scope.local_reads.get() > reads);
         Ok((first, if last < first { 0 } else { last.abs_diff(first).saturating_add(1) }))
     }
 
@@ -180,15 +241,15 @@ impl<'a> Evaluator<'a> {
         let (span, (first, count)) = (range[0].span.to(range[1].span), self.range(range)?);
         self.meter.spend(count, span)?;
         self.depth += 1;
-        let (before, varying_ranges) = (self.meter.done(), self.varying_ranges);
+        let (before, irregular_steps) = (self.meter.done(), self.irregular_steps);
         for value in (0..count as i64).map(|offset| first + offset) {
-            self.scope.push(counter.symbol, Meaning::Scalar(self.builder.whole(value)));
+            self.scope.push(counter.symbol, Meaning::Value(self.builder.whole(value).into()));
             counters.push(value);
             with_stack(self.depth, || self.repeat(inner, counters, body))?;
             counters.pop();
             self.scope.pop(counter.symbol);
-            if value == first && self.varying_ranges == varying_ranges {
-                // Only ranges steer the expansion, so every other round costs what this one did.
+            if value == first && self.irregular_steps == irregular_steps {
+                // Nothing has steered the expansion, so every other round costs what this one did.
                 self.meter.foresee(self.meter.done().repeated_since(before, count - 1), span)?;
             }
         }
@@ -196,91 +257,13 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn call(&mut self, call: &Call, span: Span) -> Result<Expr<'a>> {
-        let name = self.symbols.get(call.name.symbol);
-        let wrong_count = |wanted: &str| match call.tight_comma {
-            Some(comma) if call.loops.is_empty() => decimal_comma_fault(comma),
-            _ if !call.loops.is_empty() => Fault::at(span, format!("this `for` does not fit `{name}`")).help(
-                "`sum`, `prod`, `min` and `max` take one term with `for`, as in `sum(x[i] for i in 1..n)`",
-            ),
-            _ => Fault::at(span, format!("`{name}` takes {wanted}, not {}", call.arguments.len()))
-                .help("check the commas"),
-        };
-        let meaning = self.scope.get(call.name.symbol);
-        let built_in =
-            if let Some(Meaning::Function(..)) = meaning { None } else { self.builtin(call.name.symbol) };
-        match (meaning, built_in, &call.arguments[..], &call.loops[..]) {
-            (Some(&Meaning::Function(definition, least)), _, arguments, loops) => {
-                match definition.parameters.len() {
-                    count if count == arguments.len() && loops.is_empty() => {
-                        self.meter.foresee(least, span)?;
-                        self.apply(definition, arguments, span)
-                    }
-                    count => {
-                        Err(wrong_count(&format!("{count} argument{}", if count == 1 { "" } else { "s" })))
-                    }
-                }
-            }
-            (_, Some(Builtin::Unary(function)), [argument], []) => {
-                self.meter.spend(1, span).and_then(|()| self.evaluate(argument).map(function))
-            }
-            (_, Some(Builtin::Unary(_)), ..) => Err(wrong_count("1 argument")),
-            (_, Some(Builtin::Hypot), [a, b], []) => {
-                self.meter.spend(4, span)?;
-                Ok(self.evaluate(a)?.hypot(self.evaluate(b)?))
-            }
-            (_, Some(Builtin::Hypot), ..) => Err(wrong_count("2 arguments")),
-            (_, Some(Builtin::Fold(combine, of_none)), terms @ [_], [_, ..])
-            | (_, Some(Builtin::Fold(combine, of_none @ None)), terms @ [_, _, ..], []) => {
-                self.meter.spend(terms.len() as u64 - 1, span)?;
-                let mut total = None;
-                self.repeat(&call.loops, &mut Vec::new(), &mut |this, _| {
-                    terms.iter().try_for_each(|term| {
-                        let term = this.evaluate(term)?;
-                        total = Some(total.map_or(term, |total| combine(total, term)));
-                        Ok(())
-                    })
-                })?;
-                let empty = || {
-                    Fault::at(span, format!("`{name}` of an empty range has no value"))
-                        .help("widen the range")
-                };
-                total.or(of_none.map(|value| self.builder.constant(value))).ok_or_else(empty)
-            }
-            (_, Some(Builtin::Fold(_, None)), ..) => Err(wrong_count("two or more arguments")),
-            (_, Some(Builtin::Fold(..)), ..) => Err(Fault::at(span, format!("`{name}` needs a `for`"))
-                .help(format!("write `{name}(x[i] for i in 1..n)`"))),
-            (Some(_), None, ..) => Err(Fault::at(call.name.span, format!("`{name}` is not a function"))
-                .help(format!("write `{name}*(...)` to multiply, or `{name}[...]` for an entry"))),
-            (None, None, ..) => Err(self.unknown(call.name.symbol, call.name.span)),
-        }
-    }
-
-    fn apply(&mut self, definition: &Definition, arguments: &[Node], span: Span) -> Result<Expr<'a>> {
-        let values = arguments.iter().map(|argument| self.evaluate(argument)).collect::<Result<Vec<_>>>()?;
-        self.meter.enter(span)?;
-        self.scope.frame += 1;
-        let parameters = definition.parameters.iter();
-        parameters
-            .zip(values)
-            .for_each(|(parameter, value)| self.scope.push(parameter.symbol, Meaning::Scalar(value)));
-        let value = self.evaluate(&definition.body)?;
-        definition.parameters.iter().for_each(|parameter| self.scope.pop(parameter.symbol));
-        self.scope.frame -= 1;
-        self.meter.leave();
-        Ok(value)
-    }
-
     pub(super) fn unknown(&self, symbol: Symbol, span: Span) -> Fault {
         let name = self.symbols.get(symbol);
-        if self.defining == Some(symbol) {
-            return Fault::at(span, "a function cannot call itself").help("use `sum` or `prod` to repeat");
-        }
         if self.index_names.contains(&symbol) {
             return Fault::at(span, format!("the index `{name}` is used outside its `for all`"))
                 .help(format!("an index is local to its statement: add `for all {name} in [lo, hi]`, or pass it as an argument"));
         }
-        if builtin::is_infinity(name) && !self.own_names.contains(&symbol) {
+        if is_infinity(name) && !self.own_names.contains(&symbol) {
             return Fault::at(span, "only the end of a range can be infinite")
                 .help("write `-inf` as a lower end, or `inf` as an upper one");
         }
@@ -298,7 +281,7 @@ impl<'a> Evaluator<'a> {
             return unknown.help(format!("declare it before this line, or add `for all {name} in [lo, hi]`"));
         }
         let declared = self.scope.visible().map(|symbol| self.symbols.get(symbol));
-        let known = declared.chain(builtin::names()).chain(["prod"]);
+        let known = declared.chain(builtin_names());
         unknown.suggest(name, known, "declare it before this line")
     }
 }

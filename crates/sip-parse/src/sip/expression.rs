@@ -1,8 +1,9 @@
 //! Parses expressions, by recursive descent.
 
 use super::ast::{Call, Kind, Loop, Node};
+use super::logic::logic;
 use crate::cursor::{Cursor, decimal_comma_fault};
-use crate::error::{Result, Span};
+use crate::error::{Fault, Result, Span};
 use crate::lexer::{Class, Token};
 
 /// The words that cannot be names.
@@ -12,7 +13,7 @@ pub(super) const KEYWORDS: &[&str] = &[
 ];
 
 pub(super) fn expression(cursor: &mut Cursor) -> Result<Node> {
-    chain(cursor, &["+", "-"], |cursor| chain(cursor, &["*", "/"], signed))
+    chain(cursor, &["+", "-"], |cursor| chain(cursor, &["*", "/", "@"], signed))
 }
 
 fn chain(cursor: &mut Cursor, marks: &[&str], operand: fn(&mut Cursor) -> Result<Node>) -> Result<Node> {
@@ -27,7 +28,7 @@ fn signed(cursor: &mut Cursor) -> Result<Node> {
     } else if cursor.eat("-") {
         Kind::Negate(Box::new(cursor.nested(signed)?))
     } else {
-        let base = atom(cursor)?;
+        let base = subscripted(cursor)?;
         if !cursor.eat("^") {
             return Ok(base);
         }
@@ -36,24 +37,93 @@ fn signed(cursor: &mut Cursor) -> Result<Node> {
     Ok(Node { kind, span: start.to(cursor.previous().span) })
 }
 
+fn subscripted(cursor: &mut Cursor) -> Result<Node> {
+    let (is_number, mut node) =
+        (matches!(cursor.peek().class, Class::Number | Class::Imaginary), atom(cursor)?);
+    let mut levels = 0;
+    while !is_number && cursor.is("[") {
+        let subscripts = cursor.bracketed(|cursor| cursor.separated(subscript))?;
+        node = Node {
+            span: node.span.to(cursor.previous().span),
+            kind: Kind::Entry(Box::new(node), subscripts),
+        };
+        cursor.enter()?;
+        levels += 1;
+    }
+    (0..levels).for_each(|_| cursor.leave());
+    Ok(node)
+}
+
+fn subscript(cursor: &mut Cursor) -> Result<Node> {
+    let subscript = if cursor.is(":") { None } else { Some(expression(cursor)?) };
+    subscript.filter(|_| !cursor.is_any(&["..", ":"])).ok_or_else(|| {
+        Fault::at(cursor.peek().span, "a slice is not supported").help("write a list: `[x[i] for i in 1..3]`")
+    })
+}
+
+/// After `if`.
+fn choice(cursor: &mut Cursor) -> Result<Kind> {
+    const FORM: &str = "write `if c then a else b`";
+    let condition = logic(cursor, true)?;
+    let mut branch = |word: &str| cursor.expect(word, FORM).and_then(|()| expression(cursor));
+    Ok(Kind::If(Box::new((condition, [branch("then")?, branch("else")?]))))
+}
+
+/// Fails at a word for something that the language lacks.
+pub(super) fn refuse_what_is_lacking(cursor: &Cursor) -> Result<()> {
+    let lacking = [
+        ("exists", "if one value serves all index points, make it a variable; join a few choices with `or`"),
+        ("integral", "write it in closed form, or as a `sum` over the points of a quadrature rule"),
+    ];
+    lacking.into_iter().find(|(word, _)| cursor.is_word_ahead(0, word)).map_or(Ok(()), |(word, help)| {
+        Err(Fault::at(cursor.peek().span, format!("`{word}` is not supported")).help(help))
+    })
+}
+
+/// The items of a list or a set.
+pub(super) fn items(cursor: &mut Cursor) -> Result<Vec<Node>> {
+    let (is_set, start) = (cursor.text(cursor.previous()) == "{", cursor.peek().span);
+    match list(cursor)? {
+        (_, Some(comma)) if comma.is_odd_one_out || cursor.is(";") => Err(decimal_comma_fault(comma.span)),
+        (items, _) if items.len() == 1 && cursor.is("for") && is_set => {
+            let kind = Kind::List(items, loops(cursor)?);
+            Ok(vec![Node { kind, span: start.to(cursor.previous().span) }])
+        }
+        (items, _) => Ok(items),
+    }
+}
+
+fn list_with_loops(cursor: &mut Cursor) -> Result<Kind> {
+    let items = items(cursor)?;
+    let loops = if items.len() == 1 { loops(cursor)? } else { Vec::new() };
+    Ok(Kind::List(items, loops))
+}
+
 fn atom(cursor: &mut Cursor) -> Result<Node> {
     let first = cursor.peek();
     let kind = if first.class == Class::Number {
         Kind::Number(cursor.advance().symbol)
+    } else if first.class == Class::Imaginary {
+        Kind::Imaginary(cursor.advance().symbol)
+    } else if cursor.is("[") {
+        cursor.bracketed(list_with_loops)?
+    } else if cursor.eat_word("if") {
+        cursor.nested(choice)?
     } else if cursor.is("(") {
         return cursor.bracketed(expression);
     } else if first.class == Class::Name && !cursor.is_any(KEYWORDS) {
+        refuse_what_is_lacking(cursor)?;
         cursor.advance();
         if cursor.is("(") {
             Kind::Call(Box::new(cursor.bracketed(|cursor| call(cursor, first))?))
-        } else if cursor.is("[") {
-            Kind::Entry(first.symbol, Box::new(cursor.bracketed(expression)?))
         } else {
             Kind::Name(first.symbol)
         }
     } else {
         let help = if cursor.is("/") && cursor.is_ahead(1, "/") {
             "a comment starts with `#`"
+        } else if cursor.is("{") {
+            "use round brackets to group, and square ones for a list"
         } else if is_at_for_all(cursor) {
             "`for all` comes after the whole constraint: `x >= y for all y in [0, 1]`"
         } else {
@@ -92,7 +162,7 @@ pub(super) fn list(cursor: &mut Cursor) -> Result<(Vec<Node>, Option<TightComma>
         has_spaced |= cursor.ahead(1).span.start > cursor.peek().span.end;
         (first_tight, was_tight) = (first_tight.or(tight), tight.is_some());
         cursor.advance();
-        if cursor.is("]") {
+        if cursor.is_any(&["]", "}"]) {
             break;
         }
         items.push(expression(cursor)?);

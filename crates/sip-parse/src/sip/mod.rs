@@ -1,20 +1,26 @@
 //! The `.sip` format: tokens, then a syntax tree, then calls to the builder.
 
 mod ast;
+mod call;
+mod constrain;
+mod declare;
 mod evaluate;
 mod expression;
+mod groups;
 mod lines;
+mod logic;
 mod lower;
 mod own_names;
 mod statement;
 mod survey;
+mod value;
 
 use sip_model::Builder;
 
 use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
 use crate::lexer::{Symbols, lex};
-use crate::limits::{Meter, model_fault};
+use crate::limits::model_fault;
 use crate::{Format, Options, Parsed};
 
 pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
@@ -29,23 +35,20 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t Options) -> Result<Parsed> {
         let tokens = lex(value, Format::Sip, &mut symbols).map_err(|fault| fault.in_override(name))?.tokens;
         overrides.push((name, symbols.intern(name.as_str()), tokens));
     }
-    let tokens = lines::join(tokens, &symbols);
     let own_names = own_names::own_names(&tokens, &symbols);
-    let statements = statement::statements(&mut Cursor::new(tokens, &symbols))?;
+    let cursor = |tokens| {
+        let mut cursor = Cursor::new(tokens, &symbols);
+        cursor.own_names.clone_from(&own_names);
+        cursor
+    };
+    let statements = statement::statements(&mut cursor(lines::join(tokens, &symbols, &own_names)))?;
     let parse_override = |(name, symbol, tokens): (&String, _, _)| {
-        let value = statement::lone_value(&mut Cursor::new(tokens, &symbols));
+        let value = statement::lone_value(&mut cursor(tokens));
         Ok((symbol, value.map_err(|fault| fault.in_override(name))?))
     };
     let overrides = overrides.into_iter().map(parse_override).collect::<Result<Vec<_>>>()?;
 
     let builder = Builder::new();
-    lower::lower(
-        &statements,
-        &overrides,
-        &symbols,
-        own_names,
-        &builder,
-        Meter::new(options.operation_limit),
-    )?;
+    lower::lower(&statements, &overrides, &symbols, own_names, &builder, options)?;
     Ok(Parsed { model: builder.build().map_err(|error| model_fault(&error, end))?, warnings: Vec::new() })
 }

@@ -1,15 +1,15 @@
 //! Parses statements.
 
-use std::ops::Bound;
-
-use super::ast::{Comparison, Constraint, Definition, Group, Node, Quantifier, Sign, Statement, Value};
-use super::expression::{KEYWORDS, expression, is_at_for_all, list, loops, range};
-use crate::cursor::{Cursor, decimal_comma_fault};
+use super::ast::{Constraint, Definition, Node, Quantifier, Sort, Statement};
+use super::expression::{KEYWORDS, expression, is_at_for_all, loops, refuse_what_is_lacking};
+use super::groups::groups;
+use super::logic::{comparison, logic};
+use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
 use crate::lexer::{Class, Token};
 use crate::limits::DECLARATION_COST;
 
-const STARTERS: [&str; 5] = ["var", "param", "def", "minimize", "maximize"];
+const STARTERS: [&str; 6] = ["var", "param", "data", "def", "minimize", "maximize"];
 
 pub(super) fn statements(cursor: &mut Cursor) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
@@ -20,7 +20,14 @@ pub(super) fn statements(cursor: &mut Cursor) -> Result<Vec<Statement>> {
         cursor.meter.spend(DECLARATION_COST, cursor.peek().span)?;
         statements.push(statement(cursor)?);
         if !cursor.is_any(&["\n", ";", ""]) {
+            refuse_what_is_lacking(cursor)?;
             let help = match () {
+                () if cursor.is_word_ahead(0, "or") => {
+                    "`or` joins comparisons before `for all`, or ranges after `in`; under `where` it is not supported"
+                }
+                () if cursor.is("or") => {
+                    "this file declares `or` as a name of its own, which hides the keyword"
+                }
                 () if cursor.is_any(&["for", "forall", "where"]) => {
                     "the clauses come in the order `for`, `for all`, `where`"
                 }
@@ -37,8 +44,8 @@ pub(super) fn statements(cursor: &mut Cursor) -> Result<Vec<Statement>> {
 }
 
 /// The text of a `--param`.
-pub(super) fn lone_value(cursor: &mut Cursor) -> Result<Value> {
-    let value = value(cursor)?;
+pub(super) fn lone_value(cursor: &mut Cursor) -> Result<Node> {
+    let value = expression(cursor)?;
     if cursor.is("") {
         Ok(value)
     } else {
@@ -68,14 +75,25 @@ fn statement(cursor: &mut Cursor) -> Result<Statement> {
         const FORM: &str = "write `param n = 6` or `param c = [1, 2]`";
         let name = cursor.name(KEYWORDS, FORM)?;
         cursor.expect("=", FORM)?;
-        Ok(Statement::Param(name, value(cursor)?))
+        Ok(Statement::Param(name, expression(cursor)?))
     } else if cursor.eat("var") {
-        Ok(Statement::Var(groups(cursor, true)?))
+        Ok(Statement::Var(groups(cursor, Sort::Real)?))
     } else if cursor.eat("def") {
         definition(cursor)
     } else if cursor.is_any(&["minimize", "minimise", "maximize", "maximise"]) {
         objective(cursor)
-    } else if first.class == Class::Name && cursor.ahead(1).class == Class::Name && !cursor.is_any(KEYWORDS) {
+    } else if cursor.ahead(1).class == Class::Name && cursor.eat("data") {
+        data(cursor)
+    } else if cursor.is_any(&["min", "max"]) && matches!(cursor.ahead(1).class, Class::Name | Class::Number) {
+        let word = cursor.text(first);
+        let fault = Fault::at(first.span, format!("no statement starts with `{word}`"));
+        Err(fault.help(format!("write `{}imize`", word.to_lowercase())))
+    } else if first.class == Class::Name
+        && cursor.ahead(1).class == Class::Name
+        && !cursor.is_any(KEYWORDS)
+        && !cursor.is_word_ahead(0, "if")
+    {
+        refuse_what_is_lacking(cursor)?;
         let word = cursor.text(first);
         let fault = Fault::at(first.span, format!("no statement starts with `{word}`"));
         Err(fault.suggest(word, STARTERS.into_iter(), "write `*` to multiply, or start with a keyword"))
@@ -84,15 +102,14 @@ fn statement(cursor: &mut Cursor) -> Result<Statement> {
     }
 }
 
-fn value(cursor: &mut Cursor) -> Result<Value> {
-    if !cursor.is("[") {
-        return expression(cursor).map(Value::Scalar);
+fn data(cursor: &mut Cursor) -> Result<Statement> {
+    const FORM: &str = "write `data t, y from \"file.csv\"`";
+    let names = cursor.separated(|cursor| cursor.name(KEYWORDS, FORM))?;
+    cursor.expect("from", FORM)?;
+    if cursor.peek().class != Class::Text {
+        return Err(cursor.unexpected("a path in double quotes", FORM));
     }
-    let checked_list = |cursor: &mut Cursor| match list(cursor)? {
-        (_, Some(comma)) if comma.is_odd_one_out || cursor.is(";") => Err(decimal_comma_fault(comma.span)),
-        (items, _) => Ok(Value::List(items)),
-    };
-    cursor.bracketed(checked_list)
+    Ok(Statement::Data(names, cursor.advance()))
 }
 
 fn definition(cursor: &mut Cursor) -> Result<Statement> {
@@ -131,15 +148,15 @@ fn objective(cursor: &mut Cursor) -> Result<Statement> {
 }
 
 fn constraint(cursor: &mut Cursor, label: Option<Token>) -> Result<Statement> {
-    let comparison = comparison(cursor)?;
+    let logic = logic(cursor, false)?;
     skip_comma_before_clause(cursor);
     let loops = loops(cursor)?;
     skip_comma_before_clause(cursor);
-    Ok(Statement::Constraint(Constraint { label, comparison, loops, quantifier: quantifier(cursor)? }))
+    Ok(Statement::Constraint(Constraint { label, logic, loops, quantifier: quantifier(cursor)? }))
 }
 
 /// Papers write `g <= 0, ∀ y ∈ Y`.
-fn skip_comma_before_clause(cursor: &mut Cursor) {
+pub(super) fn skip_comma_before_clause(cursor: &mut Cursor) {
     if ["for", "forall", "where"].iter().any(|word| cursor.is_ahead(1, word)) {
         cursor.eat(",");
     }
@@ -152,92 +169,10 @@ fn quantifier(cursor: &mut Cursor) -> Result<Quantifier> {
             cursor.advance();
             cursor.advance();
         }
-        quantifier.indices.append(&mut groups(cursor, false)?);
+        quantifier.indices.append(&mut groups(cursor, Sort::Index)?);
     }
     while cursor.eat(if quantifier.conditions.is_empty() { "where" } else { "and" }) {
-        quantifier.conditions.push(comparison(cursor)?);
+        quantifier.conditions.push(comparison(cursor, false)?);
     }
     Ok(quantifier)
-}
-
-fn comparison(cursor: &mut Cursor) -> Result<Comparison> {
-    let first = expression(cursor)?;
-    let mut links = Vec::new();
-    loop {
-        let mark = cursor.peek();
-        let sign = match cursor.text(mark) {
-            "=" if cursor.is_ahead(1, "<") || cursor.is_ahead(1, ">") => {
-                let help = format!("write `{}=`", cursor.text(cursor.ahead(1)));
-                return Err(Fault::at(
-                    mark.span.to(cursor.ahead(1).span),
-                    "these two marks are the wrong way round",
-                )
-                .help(help));
-            }
-            strict @ ("<" | ">") => {
-                let help = format!("write `{strict}=`, with a margin if you need one");
-                return Err(Fault::at(mark.span, "a strict inequality is not supported").help(help));
-            }
-            "<=" => Sign::AtMost,
-            ">=" => Sign::AtLeast,
-            "=" => Sign::Equal,
-            _ if links.is_empty() => {
-                let help =
-                    "a constraint compares two expressions; to continue a line, end it with an operator";
-                return Err(cursor.unexpected("`<=`, `>=` or `==`", help));
-            }
-            _ => return Ok(Comparison { first, links }),
-        };
-        cursor.advance();
-        links.push((sign, mark.span, expression(cursor)?));
-    }
-}
-
-/// `a, b[1..n] in [lo, hi], c in [lo, hi]`.
-fn groups(cursor: &mut Cursor, may_be_integer: bool) -> Result<Vec<Group>> {
-    let (mut groups, mut names) = (Vec::new(), Vec::new());
-    loop {
-        let name = cursor.name(KEYWORDS, "write a name and its bounds, as in `x in [0, 1]`")?;
-        names.push((name, cursor.is("[").then(|| cursor.bracketed(range)).transpose()?));
-        let start = cursor.ahead(1).span;
-        let bounds = if cursor.eat("in") {
-            Some(bounds(cursor)?)
-        } else if may_be_integer && cursor.eat(">=") {
-            Some([Bound::Included(expression(cursor)?), Bound::Unbounded])
-        } else if may_be_integer && cursor.eat("<=") {
-            Some([Bound::Unbounded, Bound::Included(expression(cursor)?)])
-        } else {
-            skip_comma_before_clause(cursor);
-            (!cursor.is(",")).then_some([Bound::Unbounded, Bound::Unbounded])
-        };
-        if let Some(bounds) = bounds {
-            let span = start.to(cursor.previous().span);
-            let is_integer = may_be_integer && cursor.eat("integer");
-            groups.push(Group { names: std::mem::take(&mut names), bounds, span, is_integer });
-            skip_comma_before_clause(cursor);
-        }
-        if !cursor.eat(",") {
-            return Ok(groups);
-        }
-    }
-}
-
-fn bounds(cursor: &mut Cursor) -> Result<[Bound<Node>; 2]> {
-    const FORM: &str = "write bounds as `[lo, hi]`";
-    if !cursor.is_any(&["[", "("]) {
-        return Err(cursor.unexpected("`[`", FORM));
-    }
-    let (is_open, opening) = (cursor.is("("), cursor.advance());
-    let [lower, upper] = match cursor.nested(list)? {
-        (items, Some(comma)) if items.len() != 2 || cursor.is(";") => Err(decimal_comma_fault(comma.span)),
-        (items, _) => items.try_into().map_err(|_| {
-            Fault::at(opening.span.to(cursor.peek().span), "a lower and an upper bound are needed here")
-                .help(FORM)
-        }),
-    }?;
-    let lower = if is_open { Bound::Excluded(lower) } else { Bound::Included(lower) };
-    if cursor.eat(")") {
-        return Ok([lower, Bound::Excluded(upper)]);
-    }
-    cursor.close(opening, "]").map(|()| [lower, Bound::Included(upper)])
 }

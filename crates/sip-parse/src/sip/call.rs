@@ -1,0 +1,373 @@
+//! Calls of the file's own functions and of the built-in ones.
+
+use sip_model::{Array, Expr, ModelError, Norm, Scalar};
+
+use super::ast::{Call, Definition, Kind, Node};
+use super::evaluate::{Evaluator, Meaning};
+use super::value::{Made, Value, placed};
+use crate::builtin::{self, Unary};
+use crate::cursor::decimal_comma_fault;
+use crate::error::{Fault, Result, Span};
+use crate::limits::model_fault;
+
+type Combine = for<'b> fn(Scalar<'b>, Scalar<'b>) -> Made<Scalar<'b>>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Builtin {
+    Real(Unary),
+    Complex(for<'b> fn(Scalar<'b>) -> Scalar<'b>),
+    Hypot,
+    /// How to combine two terms, and the value of none.
+    Fold(Combine, Option<i32>),
+    Orthogonal(for<'b> fn(Expr<'b>, usize) -> Expr<'b>),
+    Length,
+    Concat,
+    Transpose,
+    Norm,
+    Spline,
+    Diff,
+}
+
+const BUILTINS: [(&str, Builtin); 19] = [
+    ("sum", Builtin::Fold(|a, b| Ok(a + b), Some(0))),
+    ("prod", Builtin::Fold(|a, b| Ok(a * b), Some(1))),
+    ("min", Builtin::Fold(|a, b| Ok(a.real_for("`min`")?.min(b.real_for("`min`")?).into()), None)),
+    ("max", Builtin::Fold(|a, b| Ok(a.real_for("`max`")?.max(b.real_for("`max`")?).into()), None)),
+    ("abs", Builtin::Complex(|z| z.abs().into())),
+    ("exp", Builtin::Complex(|z| z.exp())),
+    ("sqrt", Builtin::Complex(|z| z.sqrt())),
+    ("real", Builtin::Complex(|z| z.real().into())),
+    ("imag", Builtin::Complex(|z| z.imag().into())),
+    ("conj", Builtin::Complex(|z| z.conj())),
+    ("hypot", Builtin::Hypot),
+    ("chebyshev", Builtin::Orthogonal(|t, degree| t.chebyshev(degree))),
+    ("legendre", Builtin::Orthogonal(|t, degree| t.legendre(degree))),
+    ("length", Builtin::Length),
+    ("concat", Builtin::Concat),
+    ("transpose", Builtin::Transpose),
+    ("norm", Builtin::Norm),
+    ("bspline", Builtin::Spline),
+    ("diff", Builtin::Diff),
+];
+
+pub(super) fn builtin(name: &str) -> Option<Builtin> {
+    let own = BUILTINS.iter().find(|(known, _)| name.eq_ignore_ascii_case(known));
+    own.map(|(_, builtin)| *builtin).or_else(|| builtin::unary(name).map(Builtin::Real))
+}
+
+pub(super) fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
+    builtin::names().chain(BUILTINS.iter().map(|(name, _)| *name))
+}
+
+impl Builtin {
+    fn arguments(self) -> &'static str {
+        match self {
+            Self::Real(_) | Self::Complex(_) | Self::Length | Self::Transpose => "1 argument",
+            Self::Hypot | Self::Orthogonal(_) => "2 arguments",
+            Self::Fold(_, None) => "an array, or two or more arguments",
+            Self::Fold(..) => "an array, or one term with `for`",
+            Self::Concat => "two or more arguments",
+            Self::Norm => "1 or 2 arguments",
+            Self::Spline => "3 arguments",
+            Self::Diff => "2 or 3 arguments",
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn call(&mut self, call: &Call, span: Span) -> Result<Value<'a>> {
+        let name = self.symbols.get(call.name.symbol);
+        let wrong_count = |wanted: &str| match call.tight_comma {
+            Some(comma) if call.loops.is_empty() => decimal_comma_fault(comma),
+            _ if !call.loops.is_empty() => Fault::at(span, format!("this `for` does not fit `{name}`")).help(
+                "`sum`, `prod`, `min` and `max` take one term with `for`, as in `sum(x[i] for i in 1..n)`",
+            ),
+            _ => Fault::at(span, format!("`{name}` takes {wanted}, not {}", call.arguments.len()))
+                .help("check the commas"),
+        };
+        let meaning = self.scope.get(call.name.symbol);
+        if let Some(&Meaning::Function(definition, survey)) = meaning {
+            let count = definition.parameters.len();
+            if count != call.arguments.len() || !call.loops.is_empty() {
+                return Err(wrong_count(&format!("{count} argument{}", if count == 1 { "" } else { "s" })));
+            }
+            self.meter.foresee(survey.least, span)?;
+            let values = call.arguments.iter().map(|node| self.evaluate(node)).collect::<Result<Vec<_>>>()?;
+            let apply = if survey.is_recursive { Self::apply_once } else { Self::apply };
+            return apply(self, definition, values, span);
+        }
+        match (self.builtin(call.name.symbol), meaning) {
+            (Some(builtin), _) => {
+                self.call_builtin(builtin, call, span)?.ok_or_else(|| wrong_count(builtin.arguments()))
+            }
+            (None, Some(_)) => Err(Fault::at(call.name.span, format!("`{name}` is not a function"))
+                .help(format!("write `{name}*(...)` to multiply, or `{name}[...]` for an entry"))),
+            (None, None) => Err(self.unknown(call.name.symbol, call.name.span)),
+        }
+    }
+
+    fn apply(&mut self, definition: &Definition, values: Vec<Value<'a>>, span: Span) -> Result<Value<'a>> {
+        self.meter.enter(span)?;
+        self.scope.frame += 1;
+        for (parameter, value) in definition.parameters.iter().zip(values) {
+            self.scope.push(parameter.symbol, Meaning::Argument(value));
+        }
+        let value = self.evaluate(&definition.body)?;
+        definition.parameters.iter().for_each(|parameter| self.scope.pop(parameter.symbol));
+        self.scope.frame -= 1;
+        self.meter.leave();
+        Ok(value)
+    }
+
+    /// A recurrence such as Fibonacci's would otherwise take exponential time.
+    fn apply_once(
+        &mut self,
+        definition: &Definition,
+        values: Vec<Value<'a>>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let mut key: Vec<i64> = vec![definition.name.symbol.into()];
+        for value in &values {
+            key.push(value.shape().len() as i64);
+            if let Value::Array(table) = value {
+                key.extend(
+                    table.firsts.iter().copied().chain(value.shape().iter().map(|length| *length as i64)),
+                );
+            }
+            key.extend(value.entries().iter().flat_map(|entry| entry.identity()).map(i64::from));
+        }
+        self.meter.hold(key.len(), span)?;
+        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        if let Some(known) = self.calls.get(&key) {
+            return Ok(known.clone());
+        }
+        let value = self.apply(definition, values, span)?;
+        self.calls.insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// `None` if the arguments are too few or too many.
+    fn call_builtin(&mut self, builtin: Builtin, call: &Call, span: Span) -> Result<Option<Value<'a>>> {
+        let name = self.symbols.get(call.name.symbol);
+        let real =
+            |entry: Scalar<'a>| entry.as_real().ok_or_else(|| ModelError::Complex(format!("`{name}`")));
+        Ok(Some(match (builtin, &call.arguments[..]) {
+            (Builtin::Fold(combine, of_none), [_]) | (Builtin::Fold(combine, of_none @ None), [_, _, ..])
+                if call.loops.is_empty() || call.arguments.len() == 1 =>
+            {
+                return self.fold(call, combine, of_none, span);
+            }
+            _ if !call.loops.is_empty() => return Ok(None),
+            (Builtin::Real(function), [argument]) => {
+                let value = self.meter.spend(1, span).and_then(|()| self.evaluate(argument))?;
+                self.map(&value, span, |entry| Ok(function(real(entry)?).into()))?
+            }
+            (Builtin::Complex(function), [argument]) => {
+                let value = self.meter.spend(1, span).and_then(|()| self.evaluate(argument))?;
+                self.map(&value, span, |entry| Ok(function(entry)))?
+            }
+            (Builtin::Hypot, [a, b]) => {
+                self.meter.spend(4, span)?;
+                let (a, b) = (self.evaluate(a)?, self.evaluate(b)?);
+                self.zip(&a, &b, span, |a, b| Ok(real(a)?.hypot(real(b)?).into()))?
+            }
+            (Builtin::Orthogonal(function), [degree, argument]) => {
+                let (degree, value) = (self.natural(degree, "a degree")?, self.evaluate(argument)?);
+                // Each enclosure takes as many steps as the degree.
+                self.meter.step(degree.min(u16::MAX.into()) * value.entries().len(), span)?;
+                self.irregular_steps += 1;
+                self.map(&value, span, |entry| Ok(function(real(entry)?, degree).into()))?
+            }
+            (Builtin::Length, [array]) => {
+                let length = self.evaluate(array)?.table("`length`", span)?.shape()[0];
+                self.builder.whole(length as i64).into()
+            }
+            (Builtin::Transpose, [array]) => {
+                let value = self.evaluate(array)?;
+                self.meter.hold(value.entries().len(), span)?;
+                value.table("`transpose`", span)?.transpose().into()
+            }
+            (Builtin::Concat, parts @ [_, _, ..]) => self.concat(parts, span)?,
+            (Builtin::Norm, [list, kind @ ..]) if kind.len() <= 1 => self.norm(list, kind.first(), span)?,
+            (Builtin::Spline, [coefficients, knots, argument]) => {
+                self.spline(coefficients, knots, argument, span)?
+            }
+            (Builtin::Diff, [body, by, order @ ..]) if order.len() <= 1 => {
+                let order = order.first().map_or(Ok(1), |order| self.natural(order, "the order"))?;
+                self.diff(body, by, order, span)?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn fold(
+        &mut self,
+        call: &Call,
+        combine: Combine,
+        of_none: Option<i32>,
+        span: Span,
+    ) -> Result<Option<Value<'a>>> {
+        let (name, terms) = (self.symbols.get(call.name.symbol), &call.arguments);
+        let mut total: Option<Value<'a>> = None;
+        if let ([only], []) = (&terms[..], &call.loops[..]) {
+            let Value::Array(table) = self.evaluate(only)? else {
+                let needs_array = Fault::at(span, format!("`{name}` needs an array or a `for`"));
+                return Err(needs_array.help(format!("write `{name}(x)` or `{name}(x[i] for i in 1..n)`")));
+            };
+            self.meter.step(table.array.entries().len(), span)?;
+            let mut entries = table.array.entries().iter().copied();
+            if let Some(first) = entries.next() {
+                let folded =
+                    entries.try_fold(first, |total, entry| self.charged(span, || combine(total, entry)));
+                total = Some(Value::Scalar(folded?));
+            }
+        } else {
+            self.meter.spend(terms.len() as u64 - 1, span)?;
+            self.repeat(&call.loops, &mut Vec::new(), &mut |this, _| {
+                terms.iter().try_for_each(|term| {
+                    let term = this.evaluate(term)?;
+                    total = Some(match &total {
+                        Some(total) => this.zip(total, &term, span, combine)?,
+                        None => term,
+                    });
+                    Ok(())
+                })
+            })?;
+        }
+        let empty =
+            || Fault::at(span, format!("`{name}` of an empty range has no value")).help("widen the range");
+        total.or(of_none.map(|value| self.builder.constant(value).into())).ok_or_else(empty).map(Some)
+    }
+
+    fn natural(&mut self, node: &Node, what: &str) -> Result<usize> {
+        let negative = |_| Fault::at(node.span, format!("{what} cannot be negative")).help("write 0 or more");
+        usize::try_from(self.integer(node, what)?).map_err(negative)
+    }
+
+    fn concat(&mut self, parts: &[Node], span: Span) -> Result<Value<'a>> {
+        let mut arrays = Vec::new();
+        for part in parts {
+            let value = self.evaluate(part)?;
+            self.meter.hold(value.entries().len(), span)?;
+            arrays.push(match value {
+                Value::Scalar(entry) => Array::list(self.builder, [entry]),
+                Value::Array(table) => table.array.clone(),
+            });
+        }
+        placed(arrays[0].concat(&arrays[1..].iter().collect::<Vec<_>>(), 0), span).map(Value::from)
+    }
+
+    fn norm(&mut self, list: &Node, kind: Option<&Node>, span: Span) -> Result<Value<'a>> {
+        let norm = match kind {
+            None => Norm::Euclidean,
+            Some(kind) if self.is_infinity(kind) => Norm::Max,
+            Some(kind) => match self.evaluate(kind)?.real("a norm's kind", kind.span)?.as_integer() {
+                Some(1) => Norm::Sum,
+                Some(2) => Norm::Euclidean,
+                _ => return Err(Fault::at(kind.span, "this norm is not built in").help("write 1, 2 or inf")),
+            },
+        };
+        let value = self.evaluate(list)?;
+        if value.shape().len() > 1 {
+            return Err(Fault::at(list.span, "`norm` takes a list, but this is a matrix")
+                .help("write `sqrt(sum(A^2))` for the norm of its entries"));
+        }
+        self.meter.spend(value.entries().len() as u64, span)?;
+        let array = Array::list(self.builder, value.entries().iter().copied());
+        self.charged(span, || Ok(array.norm(norm).into()))
+    }
+
+    fn spline(
+        &mut self,
+        coefficients: &Node,
+        knots: &Node,
+        argument: &Node,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let mut list = |node: &Node| -> Result<Vec<Expr<'a>>> {
+            let value = self.evaluate(node)?;
+            if value.shape().len() != 1 {
+                return Err(
+                    Fault::at(node.span, "`bspline` needs a list here").help("write `bspline(c, knots, t)`")
+                );
+            }
+            placed(value.entries().iter().map(|entry| entry.real_for("`bspline`")).collect(), node.span)
+        };
+        let (coefficients, knots, argument) = (list(coefficients)?, list(knots)?, self.evaluate(argument)?);
+        // A basis function has order² terms, and finding them for new knots takes order² steps each.
+        let terms = (knots.len().saturating_sub(coefficients.len()).min(32) as u64).pow(2);
+        let is_new = self.knots.insert(knots.iter().map(|knot| Scalar::from(*knot).identity()[0]).collect());
+        let uses = argument.entries().len() as u64 + if is_new { terms } else { 0 };
+        self.meter.spend((knots.len() as u64 * terms).saturating_mul(uses), span)?;
+        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        self.map(&argument, span, |t| Ok(t.real_for("`bspline`")?.bspline(&coefficients, &knots).into()))
+    }
+
+    fn diff(&mut self, body: &Node, by: &Node, order: usize, span: Span) -> Result<Value<'a>> {
+        let (symbol, argument) = match by.kind {
+            Kind::Name(symbol) if let Some(Meaning::Argument(argument)) = self.scope.get(symbol) => {
+                (symbol, argument.clone())
+            }
+            _ => {
+                let leaf = self.evaluate(by)?.real("what a derivative is taken by", by.span)?;
+                if let Kind::Entry(array, _) = &by.kind
+                    && let Kind::Name(symbol) = array.kind
+                    && let Some(Meaning::Argument(_)) = self.scope.get(symbol)
+                {
+                    let what = "a derivative by an entry of a function's argument";
+                    return Err(model_fault(&ModelError::Unsupported(what), by.span));
+                }
+                let value = self.evaluate(body)?;
+                return self.differentiate(value, leaf, order, span);
+            }
+        };
+        let mut at = |entry: &Scalar<'a>| {
+            let point = placed(entry.real_for("`diff`"), by.span)?;
+            let stand_in = self.charged(span, || Ok(point.stand_in()))?;
+            self.meter.spend(crate::limits::DECLARATION_COST, span)?;
+            self.scope.push(symbol, Meaning::Argument(stand_in.into()));
+            let value = self.evaluate(body)?;
+            self.scope.pop(symbol);
+            let slope = self.differentiate(value, stand_in, order, span)?;
+            self.walk(slope, span, |part| part.with(stand_in, point))
+        };
+        let slopes = match &argument {
+            Value::Scalar(entry) => return at(entry),
+            Value::Array(table) => table.array.entries().iter().map(at).collect::<Result<Vec<_>>>()?,
+        };
+        if let Some(array) = slopes.iter().find(|slope| !slope.shape().is_empty()) {
+            return Err(model_fault(
+                &ModelError::Shapes(array.shape().into(), argument.shape().into()),
+                span,
+            ));
+        }
+        self.shaped(argument.shape(), slopes.iter().map(|slope| slope.entry(0)).collect(), span)
+    }
+
+    fn differentiate(
+        &mut self,
+        value: Value<'a>,
+        by: Expr<'a>,
+        order: usize,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        self.meter.spend(order as u64, span)?;
+        (0..order).try_fold(value, |value, _| self.walk(value, span, |part| part.diff(by)))
+    }
+
+    /// Applies to each part an operation that visits all its nodes.
+    fn walk(
+        &mut self,
+        value: Value<'a>,
+        span: Span,
+        visit: impl Fn(Expr<'a>) -> Expr<'a>,
+    ) -> Result<Value<'a>> {
+        self.meter.hold(value.entries().len(), span)?;
+        let mut entries = Vec::new();
+        for entry in value.entries() {
+            self.meter.spend((entry.real().size() + entry.imag().size()) as u64, span)?;
+            entries.push(self.charged(span, || Ok(entry.map_parts(&visit)))?);
+        }
+        self.shaped(value.shape(), entries, span)
+    }
+}

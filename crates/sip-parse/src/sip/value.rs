@@ -1,0 +1,186 @@
+//! What an expression comes to, and the operators on that.
+
+use std::rc::Rc;
+
+use sip_model::{Array, Expr, ModelError, Scalar};
+
+use super::evaluate::Evaluator;
+use crate::error::{Fault, Result, Span};
+use crate::limits::{check_builder, model_fault};
+
+#[derive(Clone)]
+pub(super) enum Value<'a> {
+    Scalar(Scalar<'a>),
+    Array(Rc<Table<'a>>),
+}
+
+/// An array with at least one axis, and the first subscript of each.
+pub(super) struct Table<'a> {
+    pub(super) array: Array<'a>,
+    pub(super) firsts: Vec<i64>,
+}
+
+pub(super) type Made<T> = std::result::Result<T, ModelError>;
+
+impl<'a> From<Expr<'a>> for Value<'a> {
+    fn from(expr: Expr<'a>) -> Self {
+        Self::Scalar(expr.into())
+    }
+}
+
+/// A computed array counts from 1.
+impl<'a> From<Array<'a>> for Value<'a> {
+    fn from(array: Array<'a>) -> Self {
+        let firsts = vec![1; array.shape().len()];
+        Self::counting_from(firsts, array)
+    }
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn counting_from(firsts: Vec<i64>, array: Array<'a>) -> Self {
+        if firsts.is_empty() {
+            Self::Scalar(array.entries()[0])
+        } else {
+            Self::Array(Rc::new(Table { array, firsts }))
+        }
+    }
+
+    pub(super) fn shape(&self) -> &[usize] {
+        if let Self::Array(table) = self { table.array.shape() } else { &[] }
+    }
+
+    pub(super) fn entries(&self) -> &[Scalar<'a>] {
+        match self {
+            Self::Scalar(scalar) => std::slice::from_ref(scalar),
+            Self::Array(table) => table.array.entries(),
+        }
+    }
+
+    /// A number goes with every entry.
+    pub(super) fn entry(&self, position: usize) -> Scalar<'a> {
+        self.entries()[if self.shape().is_empty() { 0 } else { position }]
+    }
+
+    /// The shape of an operation entry by entry.
+    pub(super) fn shape_with<'s>(&'s self, other: &'s Self, span: Span) -> Result<&'s [usize]> {
+        match (self.shape(), other.shape()) {
+            ([], shape) | (shape, []) => Ok(shape),
+            (a, b) if a == b => Ok(a),
+            (a, b) => Err(model_fault(&ModelError::Shapes(a.to_vec(), b.to_vec()), span)),
+        }
+    }
+
+    pub(super) fn real(&self, what: &str, span: Span) -> Result<Expr<'a>> {
+        match self {
+            Self::Scalar(scalar) => placed(scalar.real_for(what), span),
+            Self::Array(table) => {
+                Err(Fault::at(span, format!("{what} must be one number, but this is an array")).help(
+                    format!("take an entry, as in `v[{}]`, or use `sum`, `max` or `norm`", table.firsts[0]),
+                ))
+            }
+        }
+    }
+
+    pub(super) fn table(&self, what: &str, span: Span) -> Result<&Array<'a>> {
+        match self {
+            Self::Array(table) => Ok(&table.array),
+            Self::Scalar(_) => Err(Fault::at(span, format!("{what} needs an array, but this is one number"))
+                .help("write a list as `[a, b]`")),
+        }
+    }
+}
+
+pub(super) fn placed<T>(made: Made<T>, span: Span) -> Result<T> {
+    made.map_err(|error| model_fault(&error, span))
+}
+
+/// The subscripts of the entry at this position, as in `[2,3]`.
+pub(super) fn subscripts(axes: impl DoubleEndedIterator<Item = (i64, usize)>, mut position: usize) -> String {
+    let mut parts = Vec::new();
+    for (first, length) in axes.rev() {
+        parts.push((first + (position % length) as i64).to_string());
+        position /= length;
+    }
+    parts.reverse();
+    if parts.is_empty() { String::new() } else { format!("[{}]", parts.join(",")) }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Counts the nodes that `make` adds, where the text does not show how many those are.
+    pub(super) fn charged<T>(&mut self, span: Span, make: impl FnOnce() -> Made<T>) -> Result<T> {
+        let before = self.builder.size();
+        let made = placed(make(), span)?;
+        check_builder(self.builder, span)?;
+        self.meter.spend((self.builder.size() - before) as u64, span)?;
+        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        Ok(made)
+    }
+
+    pub(super) fn shaped(&self, shape: &[usize], entries: Vec<Scalar<'a>>, span: Span) -> Result<Value<'a>> {
+        placed(Array::list(self.builder, entries).reshape(shape), span).map(Value::from)
+    }
+
+    pub(super) fn map(
+        &mut self,
+        value: &Value<'a>,
+        span: Span,
+        function: impl Fn(Scalar<'a>) -> Made<Scalar<'a>>,
+    ) -> Result<Value<'a>> {
+        self.zip(value, value, span, |entry, _| function(entry))
+    }
+
+    /// The caller has counted one operation, which is all that real numbers take.
+    pub(super) fn zip(
+        &mut self,
+        left: &Value<'a>,
+        right: &Value<'a>,
+        span: Span,
+        combine: impl Fn(Scalar<'a>, Scalar<'a>) -> Made<Scalar<'a>>,
+    ) -> Result<Value<'a>> {
+        if let (Value::Scalar(a), Value::Scalar(b)) = (left, right) {
+            let is_real = a.as_real().is_some() && b.as_real().is_some();
+            let result =
+                if is_real { placed(combine(*a, *b), span) } else { self.charged(span, || combine(*a, *b)) };
+            return result.map(Value::Scalar);
+        }
+        let shape = left.shape_with(right, span)?;
+        let count = shape.iter().product();
+        self.meter.hold(count, span)?;
+        let entries = (0..count).map(|k| self.charged(span, || combine(left.entry(k), right.entry(k))));
+        let entries = entries.collect::<Result<_>>()?;
+        self.shaped(shape, entries, span)
+    }
+
+    pub(super) fn operate(
+        &mut self,
+        mark: u8,
+        a: &Value<'a>,
+        b: &Value<'a>,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        match mark {
+            b'+' => self.zip(a, b, span, |a, b| Ok(a + b)),
+            b'-' => self.zip(a, b, span, |a, b| Ok(a - b)),
+            b'*' => self.zip(a, b, span, |a, b| Ok(a * b)),
+            b'/' => self.zip(a, b, span, |a, b| Ok(a / b)),
+            b'^' => self.zip(a, b, span, Scalar::pow),
+            _ => self.matrix_product(a.table("`@`", span)?, b.table("`@`", span)?, span),
+        }
+    }
+
+    fn matrix_product(&mut self, a: &Array<'a>, b: &Array<'a>, span: Span) -> Result<Value<'a>> {
+        /// The most nodes for a product and a sum, of real values and of complex ones.
+        const TERM_COSTS: [u64; 2] = [2, 16];
+        let is_complex = a.entries().iter().chain(b.entries()).any(|entry| entry.as_real().is_none());
+        self.meter.step(a.entries().len() + b.entries().len(), span)?;
+        if a.shape().last() == b.shape().first() {
+            let (rows, columns): (usize, usize) =
+                (a.shape().iter().rev().skip(1).product(), b.shape()[1..].iter().product());
+            self.meter.hold(rows * columns, span)?;
+            self.meter
+                .spend((a.entries().len() * columns) as u64 * TERM_COSTS[usize::from(is_complex)], span)?;
+        }
+        self.has_shared_terms = true;
+        placed(a.matmul(b), span).map(Value::from)
+    }
+}

@@ -1,8 +1,11 @@
 //! Tests that cross crates.
 
+mod arrays;
 mod builder;
+mod cases;
 mod check;
 mod command;
+mod data;
 mod docs;
 mod endings;
 mod language;

@@ -18,6 +18,8 @@ fn each_kind_of_index_set_gets_its_plots_and_nothing_needs_a_network() {
         ("general/disc-uncertainty", 2, "<circle"),
         ("edge/one-point-index", 2, "<circle"),
         ("edge/empty-index", 2, "asks nothing"),
+        ("language/scenarios", 2, "<circle"),
+        ("language/identity", 3, "<circle"),
         ("edge/infeasible", 0, "What rules everything out"),
     ];
     for (name, plots, words) in cases {

@@ -109,6 +109,14 @@ impl Program {
         self.pieces[constraint].claim.case
     }
 
+    /// For each index of a constraint, whether its lower and its upper end are left out.
+    #[doc(hidden)]
+    pub fn open_ends(&self, constraint: usize) -> Vec<[bool; 2]> {
+        let kinds =
+            self.pieces[constraint].claim.indices.iter().map(|&index| self.indices[index as usize].kinds);
+        kinds.map(|kinds| kinds.map(|kind| kind == crate::model::End::Open)).collect()
+    }
+
     /// Whether an index set depends on the variables.
     pub fn has_moving_sets(&self) -> bool {
         self.has_moving_sets

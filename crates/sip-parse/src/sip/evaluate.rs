@@ -152,7 +152,9 @@ impl<'a> Evaluator<'a> {
                     .help("check the commas"));
             }
             Value::Scalar(_) => {
-                return Err(Fault::at(span, format!("{} has no entries", name())).help("remove the subscript"));
+                return Err(
+                    Fault::at(span, format!("{} has no entries", name())).help("remove the subscript")
+                );
             }
         };
         let mut entries = table.array.entries();

@@ -25,6 +25,8 @@ pub(super) struct Curve<'a> {
     pub(super) limit: f64,
     /// NaN where there is nothing to plot.
     pub(super) samples: Vec<(f64, f64)>,
+    /// The ends that are left out.
+    pub(super) open: Vec<(f64, f64)>,
     pub(super) active: Vec<(f64, f64)>,
     pub(super) worst: Option<(f64, f64)>,
 }
@@ -107,7 +109,13 @@ pub(super) fn curve(curve: &Curve, quantity: &str, size: (u32, u32)) -> String {
             BLACK.into(),
         ))?;
         for run in curve.samples.split(|(_, value)| value.is_nan()).filter(|run| !run.is_empty()) {
-            chart.draw_series(LineSeries::new(run.iter().copied(), INK.stroke_width(2)))?;
+            match run {
+                [alone] => chart.draw_series([Circle::new(*alone, 4, INK.filled())])?,
+                _ => chart.draw_series(LineSeries::new(run.iter().copied(), INK.stroke_width(2)))?,
+            };
+        }
+        for style in [plotters::style::WHITE.filled(), INK.stroke_width(2)] {
+            chart.draw_series(curve.open.iter().map(|end| Circle::new(*end, 5, style)))?;
         }
         mark(&mut chart, &curve.active, curve.worst)
     })

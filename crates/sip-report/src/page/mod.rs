@@ -2,6 +2,7 @@
 
 mod charts;
 mod slices;
+mod window;
 
 use sip_solver::{Model, Sense, Solution, Status};
 

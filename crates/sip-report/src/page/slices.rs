@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use sip_core::{LowerLevel, Problem, Variable};
+use sip_core::{Constraint, LowerLevel, Problem, Variable};
 use sip_model::{Form, Program, Source};
 use sip_solver::{Model, Point, Sense, Solution};
 
 use super::charts::{self, Curve, HeatMap};
 use super::escape;
+use super::window::window;
 
 const MAX_FIGURES: usize = 24;
 const MAX_SLICES: usize = 12;
@@ -17,9 +18,18 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// A local maximum counts as active if it is within this share of the plot's height of the limit.
 const ACTIVE: f64 = 2e-3;
 
+/// A range of a union, an outcome of an `if`, or a side of an identity.
+struct Case<'a> {
+    level: LowerLevel<'a>,
+    constraint: &'a Constraint,
+    /// For each index, whether each end is left out.
+    open_ends: Vec<[bool; 2]>,
+}
+
 /// One statement as a function of its indices.
 struct Subject<'a> {
-    level: LowerLevel<'a>,
+    cases: Vec<Case<'a>>,
+    /// What is shown of each index.
     indices: &'a [Variable],
     worst: Option<Vec<f64>>,
     stored: Vec<Vec<f64>>,
@@ -42,8 +52,11 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
         .filter(|(_, c)| !c.is_domain && !c.indices.is_empty())
         .collect();
 
+    let plotted: Vec<_> = plotted.chunk_by(|a, b| program.source(a.0) == program.source(b.0)).collect();
+
     let mut figures = Vec::new();
-    for &(c, constraint) in plotted.iter().take(MAX_FIGURES).take_while(|_| started.elapsed() < PATIENCE) {
+    for cases in plotted.iter().take(MAX_FIGURES).take_while(|_| started.elapsed() < PATIENCE) {
+        let (c, constraint) = cases[0];
         let (name, worst, limit, sign) = match program.source(c) {
             Source::Constraint(k) => (
                 Some(&constraint.name),
@@ -59,19 +72,35 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
             .iter()
             .filter(|point| point.constraint.as_ref() == name)
             .map(|point| values(&point.y));
-        let worst = worst.map(values).filter(|y| constraint.box_contains(y));
-        let mut subject = Subject {
-            level: program.lower_level(c, &x),
-            indices: &constraint.indices,
-            stored: stored.chain(worst.clone()).collect(),
-            worst,
-            limit,
-            sign,
+        let is_within = |y: &Vec<f64>| cases.iter().any(|(_, case)| case.box_contains(y));
+        let worst = worst.map(values).filter(is_within);
+        let mut stored: Vec<_> = stored.filter(is_within).chain(worst.clone()).collect();
+        let ranges = |axis: usize| cases.iter().map(|(_, case)| &case.indices[axis]).collect::<Vec<_>>();
+        let axes = 0..constraint.indices.len();
+        let shown: Vec<_> =
+            axes.clone().map(|axis| window(&ranges(axis), stored.iter().map(|y| y[axis]))).collect();
+        let is_shown =
+            |y: &Vec<f64>| y.iter().zip(&shown).all(|(y, index)| (index.lower..=index.upper).contains(y));
+        stored.retain(is_shown);
+        let worst = worst.filter(is_shown);
+        let is_endless =
+            axes.flat_map(ranges).any(|range| range.lower.is_infinite() || range.upper.is_infinite());
+        let note = if is_endless {
+            "<p class=\"aside\">The index set goes on to infinity beyond this plot.</p>"
+        } else {
+            ""
         };
+        let case = |&(c, constraint)| Case {
+            level: program.lower_level(c, &x),
+            constraint,
+            open_ends: program.open_ends(c),
+        };
+        let mut subject =
+            Subject { cases: cases.iter().map(case).collect(), indices: &shown, stored, worst, limit, sign };
         let (heading, quantity) =
             name.map_or(("The objective".into(), "objective"), |name| (escape(name), "g"));
         figures.push(format!(
-            "<h3>{heading}</h3>\n<figure>{}</figure>\n",
+            "<h3>{heading}</h3>\n<figure>{}</figure>{note}\n",
             subject.figure(quantity, 400 + 16 * x.len().min(500))
         ));
     }
@@ -83,7 +112,7 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
         .map(|count| format!("<p>{count} more are not plotted.</p>\n"));
     format!(
         "<h2>Over the index sets</h2>\n<p class=\"aside\">At x. A constraint holds where g stays at or below zero. \
-         Red dots mark the active points, and a ring the worst case. The plots are samples; the proof does not rest on them.</p>\n{}{}",
+         Red dots mark the active points, a red ring the worst case, and a hollow dot an open end. The plots are samples; the proof does not rest on them.</p>\n{}{}",
         figures.concat(),
         left_out.unwrap_or_default()
     )
@@ -92,7 +121,10 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
 impl Subject<'_> {
     /// g, or NaN outside the index set.
     fn g(&mut self, y: &[f64]) -> f64 {
-        Some(self.level.value(y)).filter(|g| g.is_finite() && self.level.admits(y)).unwrap_or(f64::NAN)
+        let of_case =
+            |case: &mut Case| Some(case.level.value(y)).filter(|g| g.is_finite() && case.level.admits(y));
+        let cases = self.cases.iter_mut().filter(|case| case.constraint.box_contains(y));
+        cases.filter_map(of_case).fold(f64::NAN, f64::max)
     }
 
     fn figure(&mut self, quantity: &str, samples: usize) -> String {
@@ -100,9 +132,16 @@ impl Subject<'_> {
             .worst
             .clone()
             .unwrap_or_else(|| self.indices.iter().map(|index| index.at_fraction(0.5)).collect());
+        // A grid would miss the members of a finite set.
+        let has_members = self.cases.len() > 1
+            && self
+                .cases
+                .iter()
+                .flat_map(|case| &case.constraint.indices)
+                .any(|index| index.lower == index.upper);
         match self.indices.len() {
             1 => charts::curve(&self.curve(0, &centre, samples), quantity, (860, 280)),
-            2 => charts::heat_map(&self.heat_map(), quantity),
+            2 if !has_members => charts::heat_map(&self.heat_map(), quantity),
             count => {
                 let slices = (0..count.min(MAX_SLICES))
                     .map(|axis| charts::curve(&self.curve(axis, &centre, 200), quantity, (430, 230)));
@@ -123,7 +162,18 @@ impl Subject<'_> {
     fn curve(&mut self, axis: usize, centre: &[f64], samples: usize) -> Curve<'_> {
         let index = &self.indices[axis];
         let even = (0..=samples).map(|k| index.at_fraction(k as f64 / samples as f64));
+        let ends = self.cases.iter().flat_map(|case| {
+            let range = &case.constraint.indices[axis];
+            [range.lower, range.upper]
+                .into_iter()
+                .zip(case.open_ends[axis])
+                .filter(|(end, _)| end.is_finite())
+        });
+        let ends: Vec<(f64, bool)> = ends.collect();
+        // The double beside an end breaks the line where the set has a gap.
+        let around = ends.iter().flat_map(|(end, _)| [end.next_down(), *end, end.next_up()]);
         let mut positions: Vec<f64> = even
+            .chain(around.filter(|position| (index.lower..=index.upper).contains(position)))
             .chain(self.stored.iter().map(|y| y[axis]).filter(|_| centre.len() == 1))
             .chain([centre[axis]])
             .collect();
@@ -136,6 +186,8 @@ impl Subject<'_> {
         };
         let g: Vec<f64> = positions.iter().map(&mut g_at).collect();
         let worst_value = g_at(&centre[axis]);
+        let open: Vec<(f64, f64)> =
+            ends.iter().filter(|end| end.1).map(|(end, _)| (*end, g_at(end))).collect();
         let near = -ACTIVE * span(&g);
         let is_active =
             |&k: &usize| g[k] >= near && !(k > 0 && g[k - 1] >= g[k]) && !(g.get(k + 1) > Some(&g[k]));
@@ -144,6 +196,7 @@ impl Subject<'_> {
             index,
             limit: self.limit,
             samples: positions.iter().zip(&g).map(|(position, g)| place(*position, *g)).collect(),
+            open: open.into_iter().filter(|(_, g)| g.is_finite()).map(|(end, g)| place(end, g)).collect(),
             active: (0..g.len()).filter(is_active).map(|k| place(positions[k], g[k])).take(500).collect(),
             worst: self
                 .worst

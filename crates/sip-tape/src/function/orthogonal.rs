@@ -112,3 +112,34 @@ impl Gegenbauer {
         }
     }
 }
+
+/// The reference is Tₙ(cos θ) = cos nθ, and Legendre's cosine series, whose terms cannot cancel much.
+#[test]
+fn enclosures_hold_the_cosine_series_and_are_tight_at_degree_100() {
+    let halves: Vec<f64> = (0..=100)
+        .scan(1.0, |a, j| Some(std::mem::replace(a, *a * (f64::from(j) + 0.5) / f64::from(j + 1))))
+        .collect();
+    let legendre = |angle: f64| {
+        (0..=100).map(|j| halves[j] * halves[100 - j] * ((100.0 - 2.0 * j as f64) * angle).cos()).sum()
+    };
+    let references: [&dyn Fn(f64) -> f64; 2] = [&|angle| (100.0 * angle).cos(), &legendre];
+    for (weight, reference) in (0..).zip(references) {
+        let (polynomial, mut series) = (Gegenbauer { degree: 100, weight }, [Interval::ZERO; 16]);
+        for t in (-100..100).map(|k| f64::from(k) / 100.0) {
+            let at = |t: f64| reference(t.acos());
+            let point = polynomial.range(Interval::point(t));
+            assert!(point.contains(at(t)) && point.width() < 1e-12, "{t}");
+            let range = polynomial.range(Interval::new(t, t + 0.01));
+            assert!(
+                range.is_within(Interval::UNIT)
+                    && (1..10).all(|k| range.contains(at(t + 0.001 * f64::from(k)))),
+                "{t}"
+            );
+            polynomial.series(Interval::point(t), &mut series);
+            let stepped = series.iter().rev().fold(0.0, |sum, coefficient| sum * 0.001 + coefficient.mid());
+            assert!((stepped - at(t + 0.001)).abs() < 1e-10, "{t}");
+        }
+    }
+    let beyond = Gegenbauer { degree: 3, weight: 1 }.range(Interval::new(-3.0, 2.0));
+    assert!((beyond.lo() + 63.0).abs() < 1e-12 && (beyond.hi() - 17.0).abs() < 1e-12);
+}

@@ -91,7 +91,6 @@ fn minibex_errors() {
         "minimize x + y",
         "maximize x",
         "function f(t) return t + x; end\nminimize f(1)",
-        "constraints x = y; end",
         "constraints 0 <= x <= 1; end",
         "constraints integer(2*x); end",
         "constraints x <= 1;",

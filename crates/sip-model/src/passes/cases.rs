@@ -35,7 +35,10 @@ pub(super) fn split_cases(
         }
         let size = CASE_COST + draft.graph.below_all(&claim.roots().collect::<Vec<_>>(), |_| true).len();
         let cost = size.saturating_mul(union.map_or(2, |(_, parts)| parts.len()));
-        work_left = work_left.checked_sub(cost).ok_or(ModelError::OverLimit(
+        // The unions multiply, so what they are sure to need is refused at once.
+        let counts = claim.indices.iter().filter_map(|index| unions.get(index).map(Vec::len));
+        let is_affordable = counts.fold(size, usize::saturating_mul) <= work_left;
+        work_left = work_left.checked_sub(cost).filter(|_| is_affordable).ok_or(ModelError::OverLimit(
             "10 million operations, with each case of `if`, `or`, unions and finite sets written out",
         ))?;
         let cases: Vec<Claim> = match (union, choice, way_out) {

@@ -43,7 +43,10 @@ pub(crate) fn read<T>(
     names: &[&str],
     number: impl Fn(&str) -> T,
 ) -> Result<Vec<(Vec<usize>, Vec<T>)>, Flaw> {
-    for delimiter in DELIMITERS {
+    let lower = text.to_lowercase();
+    let may_have_header =
+        names.iter().all(|name| text.contains(name) || lower.contains(&name.to_lowercase()));
+    for delimiter in DELIMITERS.into_iter().filter(|_| may_have_header) {
         if let Some(header) = header(text, delimiter, names) {
             return columns(text, delimiter, &header, names, &number);
         }

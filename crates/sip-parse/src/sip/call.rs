@@ -137,7 +137,7 @@ impl<'a> Evaluator<'a> {
             key.extend(value.entries().iter().flat_map(|entry| entry.identity()).map(i64::from));
         }
         self.meter.hold(key.len(), span)?;
-        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        self.irregular_steps += 1;
         if let Some(known) = self.calls.get(&key) {
             return Ok(known.clone());
         }
@@ -299,7 +299,7 @@ impl<'a> Evaluator<'a> {
         let is_new = self.knots.insert(knots.iter().map(|knot| Scalar::from(*knot).identity()[0]).collect());
         let uses = argument.entries().len() as u64 + if is_new { terms } else { 0 };
         self.meter.spend((knots.len() as u64 * terms).saturating_mul(uses), span)?;
-        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        self.irregular_steps += 1;
         self.map(&argument, span, |t| Ok(t.real_for("`bspline`")?.bspline(&coefficients, &knots).into()))
     }
 

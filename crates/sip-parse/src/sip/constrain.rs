@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
                 let sides = [left.entry(position), right.entry(position)];
                 let real_parts = || sides.into_iter().flat_map(|side| [side.real(), side.imag()]);
                 self.meter.spend(if shape.is_empty() { 1 } else { DECLARATION_COST }, span)?;
-                if self.has_shared_terms {
+                if !shape.is_empty() || !self.calls.is_empty() {
                     // Each constraint is compiled on its own, with all that it shares with others.
                     self.meter.step(real_parts().map(Expr::size).sum(), span)?;
                 }

@@ -39,8 +39,6 @@ pub(super) struct Evaluator<'a> {
     pub(super) calls: FxHashMap<Vec<i64>, Value<'a>>,
     /// The lists of knots that splines have had.
     pub(super) knots: FxHashSet<Vec<u32>>,
-    /// Whether a term may be in more constraints than the operations so far account for.
-    pub(super) has_shared_terms: bool,
     /// The value of each number, once it has been read.
     numbers: Vec<Option<Expr<'a>>>,
     /// How many steps may take other work in another round, like a range that depends on a counter.
@@ -61,7 +59,6 @@ impl<'a> Evaluator<'a> {
             own_names: FxHashSet::default(),
             calls: FxHashMap::default(),
             knots: FxHashSet::default(),
-            has_shared_terms: false,
             numbers,
             irregular_steps: 0,
             depth: 0,

@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
         let made = placed(make(), span)?;
         check_builder(self.builder, span)?;
         self.meter.spend((self.builder.size() - before) as u64, span)?;
-        (self.has_shared_terms, self.irregular_steps) = (true, self.irregular_steps + 1);
+        self.irregular_steps += 1;
         Ok(made)
     }
 
@@ -180,7 +180,6 @@ impl<'a> Evaluator<'a> {
             self.meter
                 .spend((a.entries().len() * columns) as u64 * TERM_COSTS[usize::from(is_complex)], span)?;
         }
-        self.has_shared_terms = true;
         placed(a.matmul(b), span).map(Value::from)
     }
 }

@@ -34,6 +34,9 @@ impl fmt::Debug for DataFiles {
     }
 }
 
+/// The length of each axis, and the entries.
+type Shaped<T> = (Vec<usize>, Vec<T>);
+
 /// The cause, and what to do about it.
 pub(crate) struct Flaw(pub(crate) String, pub(crate) &'static str);
 
@@ -42,7 +45,7 @@ pub(crate) fn read<T>(
     text: &str,
     names: &[&str],
     number: impl Fn(&str) -> T,
-) -> Result<Vec<(Vec<usize>, Vec<T>)>, Flaw> {
+) -> Result<Vec<Shaped<T>>, Flaw> {
     let lower = text.to_lowercase();
     let may_have_header =
         names.iter().all(|name| text.contains(name) || lower.contains(&name.to_lowercase()));
@@ -90,7 +93,7 @@ fn columns<T>(
     header: &Row,
     names: &[&str],
     number: &impl Fn(&str) -> T,
-) -> Result<Vec<(Vec<usize>, Vec<T>)>, Flaw> {
+) -> Result<Vec<Shaped<T>>, Flaw> {
     let body: Vec<Row> = rows(text, delimiter).filter(|row| row.number > header.number).collect();
     if body.is_empty() {
         return Err(Flaw("it has no rows below its header".into(), "check the file"));
@@ -118,7 +121,7 @@ fn matrix<T>(
     width: usize,
     delimiter: u8,
     number: &impl Fn(&str) -> T,
-) -> Result<(Vec<usize>, Vec<T>), Flaw> {
+) -> Result<Shaped<T>, Flaw> {
     let margin =
         body.iter().filter_map(|row| row.cells().position(|cell| !cell.is_empty())).min().unwrap_or(0);
     if let Some(row) = body.iter().find(|row| row.width() < width) {

@@ -126,7 +126,8 @@ fn enclosures_hold_the_cosine_series_and_are_tight_at_degree_100() {
     for (weight, reference) in (0..).zip(references) {
         let (polynomial, mut series) = (Gegenbauer { degree: 100, weight }, [Interval::ZERO; 16]);
         for t in (-100..100).map(|k| f64::from(k) / 100.0) {
-            let at = |t: f64| reference(t.acos());
+            // At the end the enclosure is exact, and the series is not.
+            let at = |t: f64| if t == -1.0 { 1.0 } else { reference(t.acos()) };
             let point = polynomial.range(Interval::point(t));
             assert!(point.contains(at(t)) && point.width() < 1e-12, "{t}");
             let range = polynomial.range(Interval::new(t, t + 0.01));

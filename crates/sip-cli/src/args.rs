@@ -15,7 +15,7 @@ Example:
   $ sip solve roof.sip --output roof.json
   $ sip check roof.sip --point roof.json
 
-Exit codes: 0 solved or feasible, 3 infeasible, 4 unfinished or undecided,
+Exit codes: 0 solved or feasible, 3 infeasible or unbounded, 4 unfinished or undecided,
 2 a bad model or option, 1 any other failure.";
 
 /// Solves semi-infinite programs, with a point that is proven feasible and proven bounds on the optimum.
@@ -49,12 +49,12 @@ pub(crate) struct Solve {
     #[command(flatten)]
     pub(crate) common: Common,
 
-    /// Optimal once upper - lower <= max(abs-tol, rel-tol * |objective|)
-    #[arg(long, value_name = "TOL", default_value = "1e-6", help_heading = "Accuracy")]
-    pub(crate) abs_tol: f64,
-    /// See --abs-tol
-    #[arg(long, value_name = "TOL", default_value = "1e-6", help_heading = "Accuracy")]
-    pub(crate) rel_tol: f64,
+    /// Optimal once upper - lower <= max(abs-tol, rel-tol * |objective|) [default: 1e-6, and three digits of a small optimum if that is cheap]
+    #[arg(long, value_name = "TOL", help_heading = "Accuracy")]
+    pub(crate) abs_tol: Option<f64>,
+    /// See --abs-tol [default: 1e-6]
+    #[arg(long, value_name = "TOL", help_heading = "Accuracy")]
+    pub(crate) rel_tol: Option<f64>,
     /// Let a point whose proven violation is within this end the run, as nearly_feasible
     #[arg(long, value_name = "TOL", default_value = "0", help_heading = "Accuracy")]
     pub(crate) feas_tol: f64,

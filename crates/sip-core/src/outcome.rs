@@ -28,6 +28,14 @@ pub enum Status {
     Interrupted,
     /// No progress is possible; the warnings say why.
     Stalled,
+    /// The point is feasible, and so is a ray from it along which the objective improves without end.
+    Unbounded,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(self.as_str())
+    }
 }
 
 impl Status {
@@ -43,6 +51,7 @@ impl Status {
             Self::MemoryLimit => "memory_limit",
             Self::Interrupted => "interrupted",
             Self::Stalled => "stalled",
+            Self::Unbounded => "unbounded",
         }
     }
 }

@@ -6,7 +6,7 @@
 pub struct Variable {
     /// For messages.
     pub name: String,
-    /// The least value. Only a variable that stands for the objective may lack finite bounds.
+    /// The least value. An index needs finite bounds, and so does a search over a variable.
     pub lower: f64,
     /// The greatest value.
     pub upper: f64,

@@ -3,7 +3,8 @@
 use crate::outcome::excuses;
 use crate::parts::{Oracles, Safeguard};
 use crate::{
-    Calls, Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Settings, Stop, Verdict,
+    Calls, Cut, Error, FiniteSolver, Goal, Observer, Oracle, Outcome, Problem, Proven, Settings, Stop,
+    Verdict,
 };
 
 /// The nodes that checking a point may spend on locating a worst case whose sign is settled.
@@ -22,11 +23,13 @@ pub struct Solver<'a> {
     pub(crate) problem: &'a dyn Problem,
     pub(crate) finite: Box<dyn FiniteSolver + 'a>,
     pub(crate) local: Option<Box<dyn FiniteSolver + 'a>>,
+    pub(crate) convex: Option<Box<dyn FiniteSolver + 'a>>,
     pub(crate) cheap: Option<Box<dyn Oracle + 'a>>,
     pub(crate) proving: Option<Box<dyn Oracle + 'a>>,
     pub(crate) observer: Option<&'a mut dyn Observer>,
     pub(crate) start: Option<Vec<f64>>,
     pub(crate) known_cuts: Vec<Cut>,
+    pub(crate) known_bound: Option<Proven>,
     pub(crate) second_opinion: Option<SecondOpinion<'a>>,
 }
 
@@ -37,11 +40,13 @@ impl<'a> Solver<'a> {
             problem,
             finite: Box::new(finite),
             local: None,
+            convex: None,
             cheap: None,
             proving: None,
             observer: None,
             start: None,
             known_cuts: Vec::new(),
+            known_bound: None,
             second_opinion: None,
         }
     }
@@ -49,6 +54,14 @@ impl<'a> Solver<'a> {
     /// A quick solver that proposes points for upper bounds.
     pub fn local_solver(self, solver: impl FiniteSolver + 'a) -> Self {
         Self { local: Some(Box::new(solver)), ..self }
+    }
+
+    /// For a convex problem: a solver whose every answer has both a bound and a point that lies as far
+    /// inside the cuts as the task's gap allows. The default algorithm then needs no search over x, and
+    /// ends as stalled where it would need one.
+    #[doc(hidden)]
+    pub fn convex_solver(self, solver: impl FiniteSolver + 'a) -> Self {
+        Self { convex: Some(Box::new(solver)), ..self }
     }
 
     /// The oracle to ask first. It may be arbitrarily poor.
@@ -75,6 +88,12 @@ impl<'a> Solver<'a> {
     /// Points to store from the outset. Those outside their index set are left out.
     pub fn cuts(self, known_cuts: Vec<Cut>) -> Self {
         Self { known_cuts, ..self }
+    }
+
+    /// A lower bound on the optimum that has been proven elsewhere.
+    #[doc(hidden)]
+    pub fn known_bound(self, bound: Proven) -> Self {
+        Self { known_bound: Some(bound), ..self }
     }
 
     /// For a problem whose constraints stand in for the user's: says whether a point violates none of

@@ -31,9 +31,12 @@ mod queue;
 mod relaxation;
 mod resources;
 mod row;
+mod sweep;
 #[cfg(test)]
 mod testing;
 
 pub use finite::GlobalSolver;
 pub use llp::GlobalOracle;
 pub use resources::Resources;
+#[doc(hidden)]
+pub use sweep::SweepOracle;

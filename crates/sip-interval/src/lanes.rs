@@ -3,7 +3,7 @@
 //! Everything is inlined, so it takes on the instruction set of its caller. Nothing is fused, so all
 //! instruction sets give the same bits.
 
-use std::ops::{Add, AddAssign, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use crate::rounding_error;
 
@@ -129,7 +129,7 @@ macro_rules! operators {
         }
     )*};
 }
-operators!(Add add, Sub sub, Mul mul);
+operators!(Add add, Sub sub, Mul mul, Div div);
 
 impl Mul<f64> for Lanes {
     type Output = Self;

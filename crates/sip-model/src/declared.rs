@@ -75,6 +75,26 @@ impl Declared {
         Self::between(name, ends, graph)
     }
 
+    /// Closes one side, 0 or 1, at a constant.
+    pub(crate) fn end_at(&mut self, side: usize, end: Id, graph: &Graph) {
+        (self.ends[side], self.kinds[side]) = (end, End::Closed);
+        *[&mut self.lower, &mut self.upper][side] = graph.range(end);
+    }
+
+    /// With each infinite end replaced by a whole number at least `reach` from zero, and a constant that
+    /// those ends lie well beyond: the finite end, or zero.
+    pub(crate) fn cut_off(&self, reach: f64, graph: &mut Graph) -> (Self, Id) {
+        let finite = (0..2).find(|&side| self.kinds[side] != End::Infinite).map(|side| self.ends[side]);
+        let (mut cut, centre) = (self.clone(), finite.unwrap_or_else(|| graph.whole(0)));
+        let reach = reach.max(2.0 * graph.range(centre).magnitude()).ceil().min(f64::MAX);
+        for (side, end) in
+            [-reach, reach].into_iter().enumerate().filter(|(side, _)| self.kinds[*side] == End::Infinite)
+        {
+            cut.end_at(side, graph.double(end), graph);
+        }
+        (cut, centre)
+    }
+
     /// Whether both ends are finite and belong to the range.
     pub(crate) fn is_compact(&self) -> bool {
         self.kinds == [End::Closed; 2]

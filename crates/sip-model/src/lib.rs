@@ -25,14 +25,17 @@ mod derivative;
 mod doubt;
 mod exact;
 mod expr;
+mod formulas;
 mod graph;
 mod indices;
 mod model;
+mod orders;
 mod orthogonal;
 mod passes;
 mod program;
 mod rebuild;
 mod relation;
+mod restated;
 mod scalar;
 mod sparing;
 mod special;
@@ -47,6 +50,8 @@ pub use expr::{Exponent, Expr, Operand};
 pub use model::{Model, ModelError, Sense};
 pub use program::{Form, Program, Source};
 pub use relation::{IndexSet, Relation};
+#[doc(hidden)]
+pub use restated::{Origin, Ratios};
 pub use scalar::Scalar;
 
 /// What the other sip crates share with this one. It is no part of the stable interface.

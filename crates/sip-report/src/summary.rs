@@ -20,6 +20,10 @@ pub(crate) fn verdict(solution: &Solution) -> String {
         Status::NearlyFeasible => "x violates no constraint by more than --feas-tol, and no feasible point beats it by more than the tolerance.".into(),
         Status::Converged => "The oracle finds no violation at x, but nothing proves that there is none.".into(),
         Status::Infeasible => "It is proven that no point meets all constraints.".into(),
+        Status::Unbounded => {
+            let moving = solution.ray.iter().flat_map(Point::iter).filter(|(_, rate)| *rate != 0.0);
+            format!("x is proven feasible, and so is the ray from it in the direction {}, along which the objective improves without end.", moving.collect::<Point>())
+        }
         Status::TimeLimit => format!("The time ran out. {point}"),
         Status::IterationLimit => format!("The iterations ran out. {point}"),
         Status::MemoryLimit => format!("The search reached --memory-limit. {point}"),
@@ -71,6 +75,7 @@ pub fn summary(solution: &Solution, paint: Paint) -> String {
     let status = match solution.status {
         Status::Optimal => paint.good("optimal"),
         Status::Infeasible => paint.bad("infeasible"),
+        Status::Unbounded => paint.bad("unbounded"),
         other => paint.doubtful(other.as_str()),
     };
     let mut text = format!("{status} ({}): {}\n\n", solution.guarantee.as_str(), verdict(solution));

@@ -4,13 +4,17 @@ use std::time::Instant;
 
 use serde::Serialize;
 use sip_argmin::LocalOracle;
-use sip_core::{Error, Guarantee, Problem, Settings, Solver, Verdict};
+use sip_core::{Error, Finding, Guarantee, Problem, Settings, Solver, Verdict};
 use sip_global::{GlobalOracle, GlobalSolver, Resources};
-use sip_model::{Form, Model, Program, Sense, Source};
+use sip_model::{Form, Model, Origin, Program, Sense, Source};
 
 use crate::solution::FORMAT;
+use crate::specialists::Specialists;
 use crate::summary::Summary;
 use crate::{ConstraintReport, Options, Point};
+
+/// A worst case is known to this share of its value, if need be in higher precision.
+const DIGITS: f64 = 1e-4;
 
 /// What is proven about a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -102,9 +106,19 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
     }
     let widened = (!is_proven).then(|| model.widened_to(&x));
     let model = widened.as_ref().unwrap_or(model);
-    let program = Program::new(model, Form::Literal, options.eq_tol);
+    let mut program = Program::new(model, Form::Literal, options.eq_tol);
+    let point = Point::of_variables(model, &x);
     x.resize(program.variables().len(), 0.0);
-    let verdict = examine(&program, &x, &options.settings, &options.resources())?;
+    let mut verdict = examine(&program, &x, &options.settings, &options.resources())?;
+    let mut settings = options.settings.clone();
+    settings.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+    if let Some(precise) = about_the_point(model, &program, &x, &verdict, options.eq_tol) {
+        let steps = vec![0.0; x.len()];
+        let finer = examine(&precise, &steps, &settings, &options.resources())?;
+        if decides(&precise, &finer) || !decides(&program, &verdict) {
+            (program, verdict, x) = (precise, finer, steps);
+        }
+    }
     for (c, finding) in verdict.findings.iter().enumerate() {
         if program.source(c) != Source::Objective || program.constraints()[c].is_domain {
             (is_refuted, is_proven) =
@@ -130,7 +144,7 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
             .filter_map(|f| f.bound)
             .map(|b| b.guarantee())
             .fold(Guarantee::Certified, Ord::max),
-        x: Point::of_variables(model, &x),
+        x: point,
         objective: sign * summary.objective.value,
         objective_bound: sign * summary.objective.bound,
         objective_worst_case: summary.objective.worst_case.filter(|y| y.iter().len() > 0),
@@ -138,6 +152,47 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
         seconds: started.elapsed().as_secs_f64(),
         warnings,
     })
+}
+
+/// Whether each constraint is proven, or some is refuted.
+fn decides(program: &Program, verdict: &Verdict) -> bool {
+    let stated = || verdict.findings.iter().zip(program.constraints()).filter(|(_, own)| !own.is_objective);
+    stated().any(|(finding, _)| finding.is_violated) || stated().all(|(finding, _)| finding.holds_within(0.0))
+}
+
+/// The model in the step from `x`, in higher precision, if rounding blurs the first digits of a worst case.
+fn about_the_point(
+    model: &Model,
+    program: &Program,
+    x: &[f64],
+    verdict: &Verdict,
+    eq_tol: f64,
+) -> Option<Program> {
+    let blurred_size = |(c, finding): (usize, &Finding)| {
+        let own = Some(&program.constraints()[c]).filter(|own| own.indices.len() <= 1 && !own.is_domain)?;
+        let (y, value) = finding.worst.as_ref()?;
+        let range =
+            program.enclose(c, x, y, y).filter(|range| range.upper - range.lower > DIGITS * value.0.abs())?;
+        // The worst point is itself a matter of rounding, so a few others help to tell the size.
+        let others = own
+            .indices
+            .iter()
+            .flat_map(|index| [0.13, 0.57, 0.99].map(|fraction| vec![index.at_fraction(fraction)]));
+        let precisely = program.precisely(c, x);
+        let size = others
+            .chain([y.clone()])
+            .filter_map(|y| precisely(&y))
+            .fold(0.0, |size: f64, value| size.max(value.abs()));
+        Some(size.min(range.upper - range.lower)).filter(|size| *size > 0.0)
+    };
+    let size = verdict.findings.iter().enumerate().filter_map(blurred_size).reduce(f64::min)?;
+    let count = model.variable_names().len();
+    Program::about(
+        model,
+        Form::Literal,
+        eq_tol,
+        &Origin { x: &x[..count], is_fixed: &vec![true; count], accuracy: 0.1 * DIGITS * size },
+    )
 }
 
 /// Locates the worst case of each of the program's constraints with the built-in oracles.
@@ -150,7 +205,7 @@ pub(crate) fn examine(
     let mut settings = settings.clone();
     settings.safeguard = true;
     Solver::new(program, GlobalSolver::new(program, resources))
-        .cheap_oracle(LocalOracle::new(program))
-        .proving_oracle(GlobalOracle::new(program, resources))
+        .cheap_oracle(Specialists::first(program, true, LocalOracle::new(program)))
+        .proving_oracle(Specialists::last(program, true, GlobalOracle::new(program, resources)))
         .check(x, &settings)
 }

@@ -17,21 +17,26 @@
 
 mod adapter;
 mod check;
+mod job;
+mod methods;
 mod options;
 mod point;
+mod points;
 mod solution;
 mod solve;
+mod specialists;
 mod start;
+mod stored;
 mod summary;
 
 pub use check::{Check, Feasibility, check};
 pub use options::{Options, OracleChoice};
 pub use point::Point;
-pub use sip_core::{Algorithm, Calls, Error, Guarantee, Settings, Status};
+pub use sip_core::{Algorithm, Calls, Error, Guarantee, OracleFactory, Settings, Status};
 pub use sip_model::{
     Array, Builder, Condition, Endpoint, Exponent, Expr, IndexSet, Model, ModelError, Norm, Operand,
     Relation, Scalar, Sense, Subscript,
 };
 pub use solution::{ConstraintReport, IndexPoint, Iteration, Solution};
-pub use solve::{solve, solve_observed};
+pub use solve::{solve, solve_observed, solve_watched};
 pub use start::Start;

@@ -51,6 +51,9 @@ pub struct Options {
     pub memory_limit: usize,
     /// A known point, or an earlier result. Default none.
     pub start: Option<Start>,
+    /// Whether a run with the default tolerances goes on, while that is cheap, until its bounds agree to three
+    /// digits, and warns if they do not. Default true.
+    pub refines_small_optima: bool,
 }
 
 impl Default for Options {
@@ -62,6 +65,7 @@ impl Default for Options {
             threads: None,
             memory_limit: 2_000_000_000,
             start: None,
+            refines_small_optima: true,
         }
     }
 }

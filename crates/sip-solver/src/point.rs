@@ -4,8 +4,8 @@ use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Serialize, Serializer};
-use sip_core::{Error, Variable};
-use sip_model::Model;
+use sip_core::Error;
+use sip_model::{Model, Program};
 
 /// The values of some variables or indices, in order. In JSON it is an object.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,8 +26,9 @@ impl Point {
         model.variable_names().zip(x.iter().copied()).collect()
     }
 
-    pub(crate) fn of_indices(indices: &[Variable], y: &[f64]) -> Self {
-        indices.iter().map(|index| &index.name).zip(y.iter().copied()).collect()
+    /// The stated indices at a point of one of the program's constraints.
+    pub(crate) fn of_indices(program: &Program, constraint: usize, y: &[f64]) -> Self {
+        program.stated_point(constraint, y).into_iter().collect()
     }
 
     /// The values in the model's order, if the names are exactly the model's.

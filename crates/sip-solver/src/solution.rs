@@ -34,6 +34,9 @@ pub struct Solution {
     pub objective_worst_case: Option<Point>,
     /// The best proven-feasible point, or else the best candidate, whose bound is then infinite.
     pub x: Option<Point>,
+    /// For an unbounded model: a direction in which `x` stays feasible while the objective improves without end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ray: Option<Point>,
     /// Each of the model's constraints at `x`.
     pub constraints: Vec<ConstraintReport>,
     /// One entry for each iteration.
@@ -78,6 +81,9 @@ pub struct IndexPoint {
     pub constraint: Option<String>,
     /// The point; empty for an ordinary constraint.
     pub y: Point,
+    /// Its Lagrange multiplier: how much worse the optimum gets for each unit by which the constraint, as it is
+    /// written, is tightened at this point alone. It is zero where the point is not active, and it is not proven.
+    pub multiplier: f64,
     /// In a conflict, the operation that has no value there.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub undefined: Option<&'static str>,
@@ -134,6 +140,7 @@ impl Solution {
             objective: None,
             objective_worst_case: None,
             x,
+            ray: None,
             constraints: Vec::new(),
             history,
             calls: last.map(|last| last.calls).unwrap_or_default(),

@@ -1,9 +1,11 @@
 //! A point file, or an earlier result, read back.
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 use sip_core::Error;
 
 use crate::solution::FORMAT;
+use crate::stored::Place;
 use crate::{IndexPoint, Point, Sense, Solution};
 
 /// What a run starts from. Nothing in it is taken on trust.
@@ -41,28 +43,35 @@ impl Start {
         // A variable may be called `status` or `x` too, but then its value is a number.
         let is_result = object.get("status").is_some_and(Value::is_string) || value["x"].is_object();
         if !is_result {
-            return point(&value).map(Self::from);
+            point(&value)?;
+            return in_order::<Point>(text).map(Self::from);
         }
         if let Some(format) = value["format"].as_u64().filter(|format| *format > FORMAT.into()) {
             return Err(Error::Input(format!(
                 "this result has format {format}, which needs a later version of sip"
             )));
         }
-        let stored = |entry: &Value| {
-            let constraint = entry["constraint"].as_str().map(str::to_owned);
-            Ok(IndexPoint { constraint, y: point(&entry["y"])?, undefined: None })
-        };
+        let places = value["points"].as_array().into_iter().flatten().map(|entry| &entry["y"]);
+        places.chain(Some(&value["x"]).filter(|x| !x.is_null())).try_for_each(point)?;
+        let Earlier { x, points } = in_order(text)?;
         Ok(Self {
-            x: (!value["x"].is_null()).then(|| point(&value["x"])).transpose()?,
+            x,
             bound: value[if value["sense"] == "maximize" { "lower_bound" } else { "upper_bound" }].as_f64(),
-            points: value["points"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .map(stored)
-                .collect::<Result<_, Error>>()?,
+            points: points.into_iter().flatten().map(Into::into).collect(),
         })
     }
+}
+
+/// What a start needs of a result.
+#[derive(Deserialize)]
+struct Earlier {
+    x: Option<Point>,
+    points: Option<Vec<Place>>,
+}
+
+/// A [`Value`] makes for better messages, but it sorts the names.
+fn in_order<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(|error| Error::Input(format!("not a point or a result: {error}")))
 }
 
 fn as_object(value: &Value) -> Result<&Map<String, Value>, Error> {
@@ -71,13 +80,14 @@ fn as_object(value: &Value) -> Result<&Map<String, Value>, Error> {
         .ok_or_else(|| Error::Input("expected an object of names and numbers, such as {\"x\": 0.5}".into()))
 }
 
-fn point(value: &Value) -> Result<Point, Error> {
+/// Checks that it is an object of names and numbers.
+fn point(value: &Value) -> Result<(), Error> {
     let entry = |(name, value): (&String, &Value)| match value.as_f64() {
-        Some(number) => Ok((name.clone(), number)),
+        Some(_) => Ok(()),
         None if value.is_array() => {
             Err(Error::Input(format!("{name:?} is a list; name each entry, as in \"a[1]\": 0.5")))
         }
         None => Err(Error::Input(format!("the value of {name:?} is not a number"))),
     };
-    as_object(value)?.iter().map(entry).collect()
+    as_object(value)?.iter().try_for_each(entry)
 }

@@ -25,7 +25,7 @@ mod function;
 mod tape;
 mod taylor;
 
-pub use batch::{Batch, Unpacked};
+pub use batch::{Batch, PointBatch, Unpacked};
 pub use bundle::Bundle;
 pub use function::{Function, power_range};
 pub use tape::{Binding, Constant, Op, Slot, Tape, Term, Workspace};

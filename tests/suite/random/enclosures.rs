@@ -1,9 +1,9 @@
 //! On random expressions and boxes, every kind of enclosure holds the sampled values.
 
 use fastrand::Rng;
-use sip_interval::Interval;
+use sip_interval::{Interval, LANES};
 use sip_model::{Form, Program};
-use sip_tape::{Basis, Binding, Expander, Tape, Workspace};
+use sip_tape::{Basis, Batch, Binding, Bundle, Expander, Expansion, PointBatch, Tape, Unpacked, Workspace};
 
 use super::formula::{FUNCTIONS, Formula, declare, random_box, sample, try_parse};
 use super::{cases, pick};
@@ -27,6 +27,7 @@ fn each_case(count: u64, mut check: impl FnMut(&mut Case)) {
         // A function on its own has tight enclosures, in which no fault can hide.
         let formula = match rng.u8(..4) {
             0 => Formula::Call(pick(&mut rng, &FUNCTIONS), Box::new(Formula::Name(0))),
+            1 if seed % 3 == 0 => Formula::waves(&mut rng, inputs),
             _ => Formula::any(&mut rng, inputs, depth),
         };
         let formula = if rng.u8(..4) == 0 {
@@ -172,33 +173,74 @@ fn contraction_and_planes_keep_every_feasible_point() {
     });
 }
 
+fn assert_holds_the_samples(model: &Expansion, case: &Case) {
+    let (dimension, order) = (model.basis.dimension(), model.basis.order());
+    for (point, value) in &case.samples {
+        let coordinate = |j: usize| match model.radius[j] {
+            0.0 => Interval::ZERO,
+            radius => (Interval::point(point[j]) - model.centre[j]) / Interval::point(radius),
+        };
+        // Monomials come by degree, and within a degree in the order of their sorted factors.
+        let (mut monomials, mut latest) = (vec![Interval::ONE], vec![(0, Interval::ONE)]);
+        for _ in 0..order {
+            latest = latest
+                .iter()
+                .flat_map(|&(least, product)| (least..dimension).map(move |j| (j, product)))
+                .map(|(j, p)| (j, p * coordinate(j)))
+                .collect();
+            monomials.extend(latest.iter().map(|(_, product)| *product));
+        }
+        let enclosure =
+            monomials.iter().zip(model.coefficients).fold(model.constant, |sum, (m, c)| sum + *m * *c);
+        assert!(
+            meet(enclosure, *value),
+            "{} at {point:?}, order {order}: {enclosure:?} misses {value:?}",
+            case.label
+        );
+    }
+}
+
+fn any_basis(case: &mut Case) -> Basis {
+    let dimension = case.sides.len();
+    Basis::new(dimension, case.rng.usize(1..=[14, 5, 3][dimension - 1]))
+}
+
 #[test]
 fn taylor_models_hold_the_values() {
     each_case(6000, |case| {
-        let dimension = case.sides.len();
-        let order = case.rng.usize(1..=[14, 5, 3][dimension - 1]);
-        let mut expander = Expander::new(Basis::new(dimension, order));
-        let model = expander.expand(&case.tape, &case.sides, &case.work);
-        for (point, value) in &case.samples {
-            let coordinate = |j: usize| match model.radius[j] {
-                0.0 => Interval::ZERO,
-                radius => (Interval::point(point[j]) - model.centre[j]) / Interval::point(radius),
-            };
-            // Monomials come by degree, and within a degree in the order of their sorted factors.
-            let (mut monomials, mut latest) = (vec![Interval::ONE], vec![(0, Interval::ONE)]);
-            for _ in 0..order {
-                latest = latest
-                    .iter()
-                    .flat_map(|&(least, product)| (least..dimension).map(move |j| (j, product)))
-                    .map(|(j, p)| (j, p * coordinate(j)))
-                    .collect();
-                monomials.extend(latest.iter().map(|(_, product)| *product));
-            }
-            let enclosure =
-                monomials.iter().zip(model.coefficients).fold(model.constant, |sum, (m, c)| sum + *m * *c);
+        let mut expander = Expander::new(any_basis(case));
+        assert_holds_the_samples(&expander.expand(&case.tape, &case.sides, &case.work), case);
+    });
+}
+
+fn as_bundle(tape: &Tape) -> Bundle {
+    Bundle { tape: tape.clone(), outputs: vec![tape.ops().len() as u32 - 1] }
+}
+
+#[test]
+fn batches_of_boxes_hold_the_values_whatever_the_other_lanes_have() {
+    each_case(8000, |case| {
+        let mut batch = Batch::new(&as_bundle(&case.tape), any_basis(case));
+        let mut boxes: Vec<_> = (0..LANES).map(|_| random_box(&mut case.rng, case.sides.len())).collect();
+        let lane = case.rng.usize(..LANES);
+        boxes[lane].clone_from(&case.sides);
+        batch.expand(LANES, |lane, axis| boxes[lane][axis]);
+        assert_holds_the_samples(&batch.model(0, lane, &mut Unpacked::default()), case);
+        assert!(case.samples.iter().all(|(_, value)| meet(batch.range(0, lane), *value)), "{}", case.label);
+    });
+}
+
+#[test]
+fn batches_of_points_bound_their_errors() {
+    each_case(6000, |case| {
+        let (mut batch, count) =
+            (PointBatch::new(&as_bundle(&case.tape), case.sides.len()), case.samples.len().min(LANES));
+        batch.evaluate(&case.samples[..count].iter().map(|(point, _)| point).collect::<Vec<_>>());
+        let (values, errors) = batch.values().next().unwrap();
+        for (lane, (point, value)) in case.samples[..count].iter().enumerate() {
             assert!(
-                meet(enclosure, *value),
-                "{} at {point:?}, order {order}: {enclosure:?} misses {value:?}",
+                meet(Interval::symmetric(errors.0[lane]) + values.0[lane], *value),
+                "{} at {point:?}",
                 case.label
             );
         }

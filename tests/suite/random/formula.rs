@@ -60,6 +60,22 @@ impl Formula {
         }
     }
 
+    /// A long sum of waves, whose angles are affine in the inputs or in one function of them.
+    pub(super) fn waves(rng: &mut Rng, inputs: usize) -> Self {
+        let arguments =
+            if rng.bool() { (0..inputs).map(Name).collect() } else { vec![Self::any(rng, inputs, 1)] };
+        let plus = |sum: Self, factor: i32, term: Self| {
+            Binary("+", Box::new(sum), Box::new(Binary("*", Box::new(Number(factor)), Box::new(term))))
+        };
+        let highest = pick(rng, &[30, 300, 3000]);
+        (0..rng.usize(6..40)).fold(Number(0), |sum, _| {
+            let phase = Number(rng.i32(-300..300));
+            let angle =
+                arguments.iter().fold(phase, |angle, a| plus(angle, rng.i32(-highest..highest), a.clone()));
+            plus(sum, rng.i32(-100..100), Call(pick(rng, &["sin", "cos"]), Box::new(angle)))
+        })
+    }
+
     fn is_constant(&self) -> bool {
         match self {
             Number(_) => true,

@@ -1,5 +1,6 @@
 //! Seeded random tests, each against something independent. `cargo xtask soak` runs more cases.
 
+mod convex;
 mod enclosures;
 mod formula;
 mod intervals;

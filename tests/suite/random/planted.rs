@@ -20,7 +20,7 @@ struct Planted {
     quantifier: String,
 }
 
-fn number(rng: &mut Rng, limit: i32) -> String {
+pub(super) fn number(rng: &mut Rng, limit: i32) -> String {
     format!("({})", f64::from(rng.i32(-limit..=limit)) / 100.0)
 }
 
@@ -97,7 +97,7 @@ impl Planted {
     }
 }
 
-fn solve_soundly(seed: u64, text: &str, options: &Options) -> Solution {
+pub(super) fn solve_soundly(seed: u64, text: &str, options: &Options) -> Solution {
     let solution = solve(&parse(text), options).unwrap();
     let iterations = solution.history.iter().map(|iteration| (iteration.lower_bound, iteration.upper_bound));
     for (lower, upper) in iterations.chain([(solution.lower_bound, solution.upper_bound)]) {

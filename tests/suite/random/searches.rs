@@ -2,7 +2,7 @@
 
 use sip_argmin::{LocalOracle, LocalSolver};
 use sip_core::{Cut, FiniteSolver, FiniteTask, Goal, Oracle, Problem, Query};
-use sip_global::{GlobalOracle, GlobalSolver, Resources};
+use sip_global::{GlobalOracle, GlobalSolver, Resources, SweepOracle};
 use sip_model::{Form, Program};
 use sip_solver::{Status, solve};
 
@@ -11,7 +11,7 @@ use super::{cases, pick};
 use crate::support::options;
 
 #[test]
-fn the_oracles_bound_is_above_every_sample() {
+fn the_oracles_bounds_are_above_every_sample() {
     let mut compared = 0;
     for (seed, mut rng) in cases(2500) {
         let (inputs, depth) = (rng.usize(2..6), rng.u32(2..6));
@@ -32,8 +32,11 @@ fn the_oracles_bound_is_above_every_sample() {
         (query.goal, query.effort) =
             (pick(&mut rng, &[Goal::Decide, Goal::Locate(1e-7)]), pick(&mut rng, &[1, 10, 300]));
         let answer = GlobalOracle::new(&program, &Resources::default()).maximize(&query).unwrap();
-        let bound = answer.bound.unwrap().value();
-        let found: Vec<_> = answer.points.iter().map(|y| [&x[..], y].concat()).collect();
+        let swept = (seed % 2 == 0).then(|| SweepOracle::new(&program).maximize(&query)).flatten();
+        let bounds = swept.iter().chain([&answer]).map(|answer| answer.bound.unwrap().value());
+        let bound = bounds.fold(f64::INFINITY, f64::min);
+        let points = swept.iter().chain([&answer]).flat_map(|answer| &answer.points);
+        let found: Vec<_> = points.map(|y| [&x[..], y].concat()).collect();
         assert!(
             found.iter().all(|point| !is_shaped || h.at(point).is_none_or(|h| h.lo() <= 0.5)),
             "seed {seed}: outside\n{text}"

@@ -99,11 +99,11 @@ fn run(
     let mut table = (!args.common.quiet && !outputs.sink.is_json()).then(Table::default);
     // If printing fails here it fails for the summary too, which reports it.
     let show = |rows: Option<String>| rows.iter().for_each(|rows| drop(outputs.live.around(|| print(rows))));
-    let solved = sip_solver::solve_observed(&parsed.model, options, |iteration, x| {
+    let has_begun = || watchdog.watch.enter(Stage::Solving);
+    let solved = sip_solver::solve_watched(&parsed.model, options, has_begun, |iteration, x| {
         if check_options().is_err() {
             return;
         }
-        watchdog.watch.enter(Stage::Solving);
         let mut progress = lock(progress);
         progress.history.push(*iteration);
         progress.x = x.or(progress.x.take());
@@ -129,7 +129,7 @@ impl Outputs {
         self.page.iter().try_for_each(|page| page.write(&sip_report::page(&self.title, &solution, model)))?;
         delivered.map(|()| match solution.status {
             Status::Optimal | Status::NearlyFeasible | Status::Converged => 0,
-            Status::Infeasible => INFEASIBLE,
+            Status::Infeasible | Status::Unbounded => INFEASIBLE,
             _ => UNFINISHED,
         })
     }
@@ -137,8 +137,10 @@ impl Outputs {
 
 fn options(args: &Solve) -> Result<Options> {
     let mut options = args.common.options();
+    options.refines_small_optima = args.abs_tol.or(args.rel_tol).is_none();
     let settings = &mut options.settings;
-    (settings.abs_tol, settings.rel_tol, settings.feas_tol) = (args.abs_tol, args.rel_tol, args.feas_tol);
+    (settings.abs_tol, settings.rel_tol, settings.feas_tol) =
+        (args.abs_tol.unwrap_or(settings.abs_tol), args.rel_tol.unwrap_or(settings.rel_tol), args.feas_tol);
     (settings.alpha, settings.safeguard, settings.max_iterations) =
         (args.alpha, !args.no_safeguard, args.max_iterations);
     settings.algorithm = match args.algorithm {

@@ -1,6 +1,7 @@
 //! The algorithms, one file each. They are written in the steps of [`crate::run`].
 
 mod auto;
+mod convex;
 mod note;
 mod restriction;
 
@@ -25,6 +26,7 @@ pub(crate) fn solve(solver: Solver, settings: &Settings) -> Result<Outcome, Erro
     match settings.algorithm {
         Algorithm::LowerBound => Run::with::<note::Note>(solver, settings),
         Algorithm::Restriction => Run::with::<restriction::Restriction>(solver, settings),
+        Algorithm::Auto if solver.convex.is_some() => Run::with::<convex::Convex>(solver, settings),
         Algorithm::Auto => Run::with::<auto::Auto>(solver, settings),
     }
 }

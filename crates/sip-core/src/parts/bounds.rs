@@ -1,6 +1,6 @@
 //! The lower bound, the best point, and what each rests on.
 
-use crate::{Finding, FiniteAnswer, FiniteStatus, Guarantee, Problem, Settings, Status};
+use crate::{Finding, FiniteAnswer, FiniteStatus, Guarantee, Problem, Proven, Settings, Status};
 
 /// A bound that moves by less than this share of the tolerance has not made progress.
 const NOTICEABLE_SHARE: f64 = 0.01;
@@ -30,8 +30,9 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    pub(crate) fn new(settings: &Settings) -> Self {
-        let (lower, lower_guarantee) = (f64::NEG_INFINITY, Guarantee::Certified);
+    pub(crate) fn new(settings: &Settings, known: Option<Proven>) -> Self {
+        let known = known.unwrap_or(Proven::certified(f64::NEG_INFINITY));
+        let (lower, lower_guarantee) = (known.value(), known.guarantee());
         Self {
             settings: settings.clone(),
             lower,

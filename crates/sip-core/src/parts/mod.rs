@@ -5,6 +5,7 @@ mod bounds;
 mod margin;
 mod oracles;
 mod safeguard;
+mod seeds;
 mod solvers;
 mod store;
 

@@ -7,7 +7,10 @@ pub(crate) struct Solvers<'a> {
     problem: &'a dyn Problem,
     global: Box<dyn FiniteSolver + 'a>,
     local: Option<Box<dyn FiniteSolver + 'a>>,
+    convex: Option<Box<dyn FiniteSolver + 'a>>,
     start: Vec<f64>,
+    /// Those of the latest relaxation, if that was convex.
+    multipliers: Vec<(usize, f64)>,
     relaxations: usize,
     proposals: usize,
     nodes: u64,
@@ -18,6 +21,7 @@ impl<'a> Solvers<'a> {
         problem: &'a dyn Problem,
         global: Box<dyn FiniteSolver + 'a>,
         local: Option<Box<dyn FiniteSolver + 'a>>,
+        convex: Option<Box<dyn FiniteSolver + 'a>>,
         start: Option<Vec<f64>>,
     ) -> Self {
         let variables = problem.variables().iter();
@@ -25,7 +29,17 @@ impl<'a> Solvers<'a> {
             Some(start) => variables.zip(start).map(|(variable, x)| variable.nearest(x)).collect(),
             None => variables.map(|variable| variable.at_fraction(0.5)).collect(),
         };
-        Self { problem, global, local, start, relaxations: 0, proposals: 0, nodes: 0 }
+        Self {
+            problem,
+            global,
+            local,
+            convex,
+            start,
+            multipliers: Vec::new(),
+            relaxations: 0,
+            proposals: 0,
+            nodes: 0,
+        }
     }
 
     pub(crate) fn has_local(&self) -> bool {
@@ -52,10 +66,28 @@ impl<'a> Solvers<'a> {
     /// Solves for a bound, from the kept starting point.
     pub(crate) fn relax(&mut self, task: FiniteTask) -> FiniteAnswer {
         self.relaxations += 1;
+        self.multipliers.clear();
         let task = FiniteTask { start: &self.start, ..task };
         let assistant = self.local.as_deref_mut().filter(|_| !task.is_eager);
         let answer = solve_to_the_end(self.problem, &mut *self.global, assistant, &task);
         self.tidy(answer)
+    }
+
+    /// Solves for a bound and a point at once, if there is a solver that can.
+    pub(crate) fn relax_convexly(&mut self, task: FiniteTask) -> FiniteAnswer {
+        self.relaxations += 1;
+        let answer =
+            self.convex.as_mut().map(|convex| convex.solve(&FiniteTask { start: &self.start, ..task }));
+        let answer = answer.unwrap_or(FiniteAnswer::new(FiniteStatus::Unfinished));
+        if answer.x.is_some() {
+            self.multipliers.clone_from(&answer.multipliers);
+        }
+        self.tidy(answer)
+    }
+
+    /// The multipliers that prove the lower bound of a convex problem, or else those of a point.
+    pub(crate) fn multipliers_or(&self, of_point: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
+        if self.multipliers.is_empty() { of_point } else { self.multipliers.clone() }
     }
 
     /// Solves for a point.

@@ -1,15 +1,11 @@
 //! The finite set of index points.
 
-use super::Probe;
-use crate::{Cut, Problem, Variable};
+use super::{Probe, seeds};
+use crate::{Cut, Problem};
 
 /// A new point has to beat its nearest stored neighbour's violation by this factor. Otherwise that
 /// neighbour meets Lemma 2 itself, with a slightly smaller α.
 const NOVELTY: f64 = 1.25;
-/// The most points that seeding gives to one constraint.
-const MAX_SEEDS: usize = 1024;
-/// And to all of them together.
-const MAX_TOTAL_SEEDS: usize = 16 * MAX_SEEDS;
 
 pub(crate) struct Store<'a> {
     problem: &'a dyn Problem,
@@ -19,6 +15,7 @@ pub(crate) struct Store<'a> {
     ordinary: usize,
     /// How many violated points of one constraint are taken at one x.
     at_once: usize,
+    takes_neighbours: bool,
 }
 
 impl<'a> Store<'a> {
@@ -31,6 +28,7 @@ impl<'a> Store<'a> {
             problem,
             ordinary: cuts.len(),
             at_once,
+            takes_neighbours: false,
             cuts,
             coordinates: vec![Vec::new(); constraints.len()],
         }
@@ -64,8 +62,8 @@ impl<'a> Store<'a> {
     pub(crate) fn offer(&mut self, Cut { constraint, y }: Cut, x: &[f64]) {
         let is_inside = self.problem.constraints().get(constraint).is_some_and(|c| c.box_contains(&y))
             && self.problem.contains(constraint, x, &y);
-        if is_inside && !y.is_empty() && self.points(constraint).all(|stored| stored != y) {
-            self.push(constraint, y);
+        if is_inside {
+            self.push_if_new(constraint, &y);
         }
     }
 
@@ -87,6 +85,9 @@ impl<'a> Store<'a> {
 
     /// Stores a checked point at which g + `room` > 0, unless a stored one does the same job.
     fn add(&mut self, constraint: usize, y: &[f64], value: f64, x: &[f64], room: f64) -> bool {
+        if self.takes_neighbours && room == 0.0 {
+            return self.push_if_new(constraint, y);
+        }
         let indices = &self.problem.constraints()[constraint].indices;
         let distance = |other: &[f64]| -> f64 {
             let steps = indices.iter().zip(y).zip(other).filter(|((_, a), b)| a != b);
@@ -104,28 +105,30 @@ impl<'a> Store<'a> {
         is_new
     }
 
-    /// Spreads a few points over each index set, so that the first relaxation says something.
     pub(crate) fn seed(&mut self, x: &[f64]) {
-        let count = (x.len() + 1).min(MAX_SEEDS);
-        for (constraint, info) in self.problem.constraints().iter().enumerate() {
-            if !info.is_domain && !info.indices.is_empty() && self.cuts.len() < MAX_TOTAL_SEEDS {
-                (0..count)
-                    .for_each(|k| self.offer(Cut { constraint, y: spread(&info.indices, k, count) }, x));
-            }
+        seeds::sparse(self.problem).for_each(|cut| self.offer(cut, x));
+    }
+
+    pub(crate) fn seed_densely(&mut self, x: &[f64]) {
+        seeds::dense(self.problem).into_iter().for_each(|cut| self.offer(cut, x));
+    }
+
+    /// From now on a violated point is stored even if a neighbour does nearly the same job. That suits a solver
+    /// for which points are cheap, and which may have set that neighbour aside.
+    pub(crate) fn take_neighbours(&mut self) {
+        self.takes_neighbours = true;
+    }
+
+    fn push_if_new(&mut self, constraint: usize, y: &[f64]) -> bool {
+        let is_new = !y.is_empty() && self.points(constraint).all(|stored| stored[0] != y[0] || stored != y);
+        if is_new {
+            self.push(constraint, y.to_vec());
         }
+        is_new
     }
 
     fn push(&mut self, constraint: usize, y: Vec<f64>) {
         self.coordinates[constraint].extend_from_slice(&y);
         self.cuts.push(Cut { constraint, y });
     }
-}
-
-/// The `k`th of `count` points: even steps along the first index, irrational ones along the others.
-fn spread(indices: &[Variable], k: usize, count: usize) -> Vec<f64> {
-    let fraction = |axis: usize| match axis {
-        0 => k as f64 / (count - 1).max(1) as f64,
-        _ => (0.5 + k as f64 * (4.0 * axis as f64 - 2.0).sqrt()).fract(),
-    };
-    indices.iter().enumerate().map(|(axis, index)| index.at_fraction(fraction(axis))).collect()
 }

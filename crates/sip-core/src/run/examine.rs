@@ -38,6 +38,15 @@ impl Trial {
         self.distance
     }
 
+    /// The highest value of a constraint that is beyond doubt violated; zero if none is.
+    pub(crate) fn worst_violation(&self) -> f64 {
+        self.probes
+            .iter()
+            .filter(|probe| probe.finding.is_violated)
+            .map(|probe| probe.finding.value())
+            .fold(0.0, f64::max)
+    }
+
     pub(super) fn findings(&self) -> Vec<Finding> {
         self.probes.iter().map(|probe| probe.finding.clone()).collect()
     }
@@ -166,7 +175,7 @@ impl Run<'_> {
 
     /// Makes x the incumbent if it is better and every constraint is proven, or if nothing refutes it
     /// and there is no oracle to prove it with.
-    fn accept_if_proven(&mut self, trial: &mut Trial) -> Result<(), Error> {
+    pub(super) fn accept_if_proven(&mut self, trial: &mut Trial) -> Result<(), Error> {
         let mut guarantee = Guarantee::Certified;
         for (Probe { finding, .. }, constraint) in trial.probes.iter().zip(self.problem.constraints()) {
             guarantee = guarantee.max(match finding.bound {

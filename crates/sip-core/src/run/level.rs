@@ -5,23 +5,32 @@
 
 use super::{Run, Trial};
 use crate::parts::{Probe, TOLERANCE_SHARE};
-use crate::{Attained, Error, Goal};
+use crate::{Attained, Constraint, Error, Goal};
 
 /// A level that was off by orders of magnitude leaves rounding errors of its size, so it is fitted again.
 const MAX_FITS: usize = 4;
 
 impl Run<'_> {
-    pub(super) fn fit_level(&mut self, trial: &mut Trial) -> Result<(), Error> {
+    /// The level and its constraints, if all others are proven.
+    fn open_level(&self, trial: &Trial) -> Option<(usize, Vec<usize>)> {
         let constraints = self.problem.constraints();
-        let is_settled = |(probe, c): (&Probe, &crate::Constraint)| {
+        let is_settled = |(probe, c): (&Probe, &Constraint)| {
             c.bounds_level || c.is_implied || probe.finding.holds_within(0.0)
         };
-        let Some(level) =
-            self.problem.level().filter(|_| trial.probes.iter().zip(constraints).all(is_settled))
-        else {
-            return Ok(());
-        };
-        let own: Vec<usize> = (0..constraints.len()).filter(|&c| constraints[c].bounds_level).collect();
+        let level = self.problem.level().filter(|_| trial.probes.iter().zip(constraints).all(is_settled))?;
+        Some((level, (0..constraints.len()).filter(|&c| constraints[c].bounds_level).collect()))
+    }
+
+    /// Makes an upper bound of whatever bounds the oracles have already given, without asking again.
+    pub(crate) fn accept_at_its_worst_case(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        match self.open_level(trial) {
+            Some((level, own)) if self.shift_level(trial, level, &own) => self.accept_if_proven(trial),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn fit_level(&mut self, trial: &mut Trial) -> Result<(), Error> {
+        let Some((level, own)) = self.open_level(trial) else { return Ok(()) };
         for fit in 0..MAX_FITS {
             let worst =
                 own.iter().map(|&c| trial.probes[c].finding.value()).fold(f64::NEG_INFINITY, f64::max);
@@ -64,9 +73,8 @@ impl Run<'_> {
             let Probe { finding, points, .. } = &mut trial.probes[c];
             finding.bound =
                 finding.bound.map(|bound| bound.with_value((bound.value() + fall).next_up().min(0.0)));
-            for (y, value) in points.iter_mut() {
-                *value = self.problem.value(c, &trial.x, y).min(0.0);
-            }
+            points.truncate(1);
+            points.iter_mut().for_each(|(y, value)| *value = self.problem.value(c, &trial.x, y).min(0.0));
             finding.worst = points.first().map(|(y, value)| (y.clone(), Attained(*value)));
             finding.is_violated = false;
         }

@@ -3,7 +3,8 @@
 use tracing::field::Empty;
 
 use super::{End, Run, Step};
-use crate::{FiniteStatus, FiniteTask, Status};
+use crate::parts::Solvers;
+use crate::{FiniteAnswer, FiniteStatus, FiniteTask, Status};
 
 /// The share of the tolerance to which a relaxation is solved.
 const RELAXATION_GAP: f64 = 0.2;
@@ -25,9 +26,39 @@ pub(crate) struct Relaxed {
     pub(super) multipliers: Vec<(usize, f64)>,
 }
 
-impl Run<'_> {
+impl Relaxed {
+    fn of(FiniteAnswer { x, status, multipliers, .. }: FiniteAnswer) -> Option<Self> {
+        Some(Self { x: x?, status, multipliers })
+    }
+}
+
+impl<'a> Run<'a> {
     /// Raises the lower bound. There is no point if the search was cut short before it had one.
     pub(crate) fn solve_relaxation(&mut self, pace: Pace) -> Step<Option<Relaxed>> {
+        let effort = if let Pace::Eager(effort) = pace { effort } else { u64::MAX };
+        let is_eager = matches!(pace, Pace::Eager(_));
+        let answer = self.raise_lower_bound(RELAXATION_GAP, |solvers, task| {
+            solvers.relax(FiniteTask { is_eager, effort, ..task })
+        })?;
+        match answer.status {
+            FiniteStatus::OutOfMemory => Err(End::Status(Status::MemoryLimit)),
+            _ if answer.x.is_some() => Ok(Relaxed::of(answer)),
+            FiniteStatus::Unfinished if answer.nodes > 0 => Ok(None),
+            _ => Err(self.stalled()),
+        }
+    }
+
+    /// Raises the lower bound, with a point inside the cuts that costs this share of the tolerance. There
+    /// is none if the convex solver has failed.
+    pub(crate) fn solve_convex_relaxation(&mut self, gap_share: f64) -> Step<Option<Relaxed>> {
+        self.raise_lower_bound(gap_share, Solvers::relax_convexly).map(Relaxed::of)
+    }
+
+    fn raise_lower_bound(
+        &mut self,
+        gap_share: f64,
+        solve: impl FnOnce(&mut Solvers<'a>, FiniteTask) -> FiniteAnswer,
+    ) -> Step<FiniteAnswer> {
         let span = tracing::info_span!(
             "lower_bound",
             iteration = self.iteration,
@@ -38,27 +69,24 @@ impl Run<'_> {
         );
         let _entered = span.enter();
         let (best, tolerance) = (self.bounds.best_objective(), self.bounds.tolerance());
-        let answer = self.solvers.relax(FiniteTask {
-            cutoff: (best - CUTOFF_SHARE * tolerance).next_up().min(best),
-            gap: RELAXATION_GAP * tolerance,
-            is_eager: matches!(pace, Pace::Eager(_)),
-            effort: if let Pace::Eager(effort) = pace { effort } else { u64::MAX },
-            stop: self.stop.clone(),
-            ..FiniteTask::new(self.store.cuts(), &[])
-        });
+        let answer = solve(
+            &mut self.solvers,
+            FiniteTask {
+                cutoff: (best - CUTOFF_SHARE * tolerance).next_up().min(best),
+                gap: gap_share * tolerance,
+                stop: self.stop.clone(),
+                ..FiniteTask::new(self.store.cuts(), &[])
+            },
+        );
         self.bounds.raise_lower(&answer, self.problem);
         self.margin.learn_price(answer.price.filter(|_| answer.status == FiniteStatus::Solved));
         span.record("lower_bound", self.bounds.lower()).record("nodes", answer.nodes);
 
         self.end_if_closed()?;
-        match (answer.status, answer.x) {
-            _ if self.bounds.lower() == f64::INFINITY => {
-                Err(End::Infeasible(self.store.at(&answer.culprits)))
-            }
-            (FiniteStatus::OutOfMemory, _) => Err(End::Status(Status::MemoryLimit)),
-            (status, Some(x)) => Ok(Some(Relaxed { x, status, multipliers: answer.multipliers })),
-            (FiniteStatus::Unfinished, None) if answer.nodes > 0 => Ok(None),
-            _ => Err(End::Status(self.stop.status().unwrap_or(Status::Stalled))),
+        if self.bounds.lower() == f64::INFINITY {
+            Err(End::Infeasible(self.store.at(&answer.culprits)))
+        } else {
+            Ok(answer)
         }
     }
 }

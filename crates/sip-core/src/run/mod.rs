@@ -63,11 +63,13 @@ impl<'a> Run<'a> {
             problem,
             finite,
             local,
+            convex,
             cheap,
             proving,
             mut observer,
             start,
             known_cuts,
+            known_bound,
             second_opinion,
         } = solver;
         let (stop, is_start_given) =
@@ -75,10 +77,10 @@ impl<'a> Run<'a> {
         let safeguard = Safeguard::new(settings.alpha, L::PATIENCE, problem.constraints().len());
         let mut run = Self {
             problem,
-            solvers: Solvers::new(problem, finite, local, start),
+            solvers: Solvers::new(problem, finite, local, convex, start),
             oracles: Oracles::new(problem, cheap, proving, safeguard, settings, stop.clone()),
             store: Store::new(problem, L::CUTS_AT_ONCE),
-            bounds: Bounds::new(settings),
+            bounds: Bounds::new(settings, known_bound),
             margin: Margin::new(),
             near: NearFeasibility::new(settings.feas_tol, second_opinion),
             last_resorts: LastResorts::new(L::SEEKS_POINTS),
@@ -95,7 +97,7 @@ impl<'a> Run<'a> {
                 break End::Status(limit);
             }
             run.iteration += 1;
-            let step = algorithm.iterate(&mut run);
+            let step = run.end_if_closed().and_then(|()| algorithm.iterate(&mut run));
             history.push(run.progress());
             if let Some(observer) = &mut observer {
                 observer.iteration(&run.progress(), run.bounds.proven().map(|incumbent| &incumbent.x[..]));
@@ -133,8 +135,18 @@ impl<'a> Run<'a> {
         self.iteration
     }
 
-    fn end_if_closed(&self) -> Step {
+    /// Whether either bound has moved since the last look.
+    pub(crate) fn take_progress(&mut self) -> bool {
+        self.bounds.take_progress()
+    }
+
+    pub(crate) fn end_if_closed(&self) -> Step {
         self.bounds.closing_status().map_or(Ok(()), |status| Err(End::Status(status)))
+    }
+
+    /// Unless a limit is what has stopped it.
+    pub(crate) fn stalled(&self) -> End {
+        End::Status(self.stop.status().unwrap_or(Status::Stalled))
     }
 
     fn limit_reached(&self, settings: &Settings) -> Option<Status> {

@@ -25,7 +25,7 @@ impl<'a> NearFeasibility<'a> {
 }
 
 impl Run<'_> {
-    pub(super) fn end_if_nearly_feasible(&mut self, trial: Trial) -> Step {
+    pub(crate) fn end_if_nearly_feasible(&mut self, trial: Trial) -> Step {
         let feas_tol = self.near.feas_tol;
         let is_hopeful = feas_tol > 0.0 && self.bounds.proven().is_none() && {
             let mut probes = trial.probes.iter().zip(self.problem.constraints());

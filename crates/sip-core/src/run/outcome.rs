@@ -51,7 +51,7 @@ impl Run<'_> {
             findings,
             history,
             cuts: self.store.into_cuts(),
-            multipliers,
+            multipliers: self.solvers.multipliers_or(multipliers),
             culprits,
             calls: progress.calls,
             nodes: progress.nodes,

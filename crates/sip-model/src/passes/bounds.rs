@@ -14,6 +14,7 @@ pub(super) fn state_unreachable_bounds(draft: &mut Draft) {
             name: format!("bounds of {}", declared.name),
             source: Source::Bounds(j),
             case: 0,
+            chart: None,
             role: Role::Inequality,
             indices: Vec::new(),
             conditions: Vec::new(),

@@ -43,7 +43,7 @@ pub(super) fn split_cases(
         ))?;
         let cases: Vec<Claim> = match (union, choice, way_out) {
             (Some((index, parts)), ..) => {
-                parts.iter().map(|part| over(draft, &claim, index, part.clone())).collect()
+                parts.iter().map(|part| draft.over(&claim, index, part.clone())).collect()
             }
             (None, Some(test), _) => outcomes(draft, &claim, test)?,
             (None, None, position) => {
@@ -126,7 +126,7 @@ fn restricted(draft: &mut Draft, mut claim: Claim, test: Id, holds: bool) -> Opt
     }
     match cut(&mut draft.graph, &draft.indices, test, holds) {
         Some(Cut::Nothing) => None,
-        Some(Cut::To(index, range)) => Some(over(draft, &claim, index, range)),
+        Some(Cut::To(index, range)) => Some(draft.over(&claim, index, range)),
         None if holds => {
             claim.conditions.push(test);
             Some(claim)
@@ -136,30 +136,5 @@ fn restricted(draft: &mut Draft, mut claim: Claim, test: Id, holds: bool) -> Opt
             claim.conditions.push(strictly(&mut draft.graph, negated));
             Some(claim)
         }
-    }
-}
-
-/// The claim with another range for one index.
-fn over(draft: &mut Draft, claim: &Claim, old: u32, range: Declared) -> Claim {
-    let (new, _) = draft.add_index(range);
-    let (Draft { graph, indices, .. }, renamed) =
-        (draft, |index: u32| if index == old { new } else { index });
-    let mut claim =
-        claim.map_roots(|root| graph.substitute(root, |graph, index| graph.index(renamed(index), indices)));
-    claim.indices.iter_mut().for_each(|index| *index = renamed(*index));
-    claim
-}
-
-impl Claim {
-    /// The conditions, and then the branches.
-    fn roots(&self) -> impl Iterator<Item = Id> {
-        self.conditions.iter().copied().chain(self.branches.iter().map(|branch| branch.root))
-    }
-
-    fn map_roots(&self, mut rewrite: impl FnMut(Id) -> Id) -> Self {
-        let mut claim = self.clone();
-        let branches = claim.branches.iter_mut().map(|branch| &mut branch.root);
-        claim.conditions.iter_mut().chain(branches).for_each(|root| *root = rewrite(*root));
-        claim
     }
 }

@@ -6,6 +6,7 @@ mod balance;
 mod balls;
 mod bounds;
 mod cases;
+mod charts;
 mod conditions;
 mod equalities;
 mod guards;
@@ -19,8 +20,9 @@ mod ridges;
 mod shapes;
 mod stated;
 
+use charts::Chart;
 pub(crate) use guards::Domain;
-pub(crate) use needs::Need;
+pub(crate) use needs::{Need, may_jump};
 use sip_interval::Interval;
 
 use crate::graph::{Graph, Id, has};
@@ -32,12 +34,15 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     cases::split_cases(&mut draft, &model.unions, usize::MAX).expect("the builder has checked the cases");
     bounds::state_unreachable_bounds(&mut draft);
     guards::guard_domains(&mut draft);
+    level::bound_objective_by_a_level(&mut draft);
+    equalities::widen_equalities(&mut draft, eq_tol);
+    if form != Form::Written {
+        charts::chart_singular_places(&mut draft, matches!(form, Form::Strengthened | Form::Literal));
+    }
     if matches!(form, Form::Smooth | Form::Strengthened) {
         poles::forbid_sign_changes(&mut draft);
     }
     guards::anchor_divisors(&mut draft);
-    level::bound_objective_by_a_level(&mut draft);
-    equalities::widen_equalities(&mut draft, eq_tol);
     if form == Form::Strengthened {
         implied::follow_moving_bounds(&mut draft);
         balls::follow_moving_balls(&mut draft);
@@ -67,6 +72,7 @@ pub(crate) fn check_cases(model: &Model) -> Result<(), ModelError> {
 }
 
 /// A model on its way to a program.
+#[derive(Clone)]
 pub(crate) struct Draft {
     pub(crate) graph: Graph,
     pub(crate) variables: Vec<Declared>,
@@ -93,6 +99,8 @@ pub(crate) struct Claim {
     pub(crate) conditions: Vec<Id>,
     /// The first one is the body.
     pub(crate) branches: Vec<Branch>,
+    /// Set if its indices or its scale are not the statement's.
+    pub(crate) chart: Option<Chart>,
 }
 
 /// Holds where `root` is at most zero. A strict one comes from [`needs::strictly`], and exactly zero fails.
@@ -126,9 +134,28 @@ impl Claim {
         self.branches[0].root
     }
 
-    fn with_body(&self, body: Id) -> Self {
+    pub(crate) fn with_body(&self, body: Id) -> Self {
         let mut claim = self.clone();
         claim.branches[0].root = body;
+        claim
+    }
+
+    /// The conditions, and then the branches.
+    fn roots(&self) -> impl Iterator<Item = Id> {
+        self.conditions.iter().copied().chain(self.branches.iter().map(|branch| branch.root))
+    }
+
+    /// Rewrites every expression that it has.
+    pub(crate) fn map_roots(&self, mut rewrite: impl FnMut(Id) -> Id) -> Self {
+        let mut claim = self.clone();
+        let branches = claim.branches.iter_mut().map(|branch| &mut branch.root);
+        claim.conditions.iter_mut().chain(branches).for_each(|root| *root = rewrite(*root));
+        if let Role::Guard(domain) = &mut claim.role {
+            domain.operand = rewrite(domain.operand);
+        }
+        if let Some(Chart { indices, factor }) = &mut claim.chart {
+            indices.iter_mut().map(|(_, root)| root).chain([factor]).for_each(|root| *root = rewrite(*root));
+        }
         claim
     }
 
@@ -149,8 +176,23 @@ impl Draft {
         self.claims = claims.into_iter().flat_map(|claim| rewrite(self, claim)).collect();
     }
 
+    /// The claim with another range for one index.
+    fn over(&mut self, claim: &Claim, old: u32, range: Declared) -> Claim {
+        let (new, _) = self.add_index(range);
+        self.renamed(claim, old, new)
+    }
+
+    pub(crate) fn renamed(&mut self, claim: &Claim, old: u32, new: u32) -> Claim {
+        let (Self { graph, indices, .. }, renamed) =
+            (self, |index: u32| if index == old { new } else { index });
+        let mut claim = claim
+            .map_roots(|root| graph.substitute(root, |graph, index| graph.index(renamed(index), indices)));
+        claim.indices.iter_mut().for_each(|index| *index = renamed(*index));
+        claim
+    }
+
     /// Declares one more index. Returns its number and its node.
-    fn add_index(&mut self, declared: Declared) -> (u32, Id) {
+    pub(crate) fn add_index(&mut self, declared: Declared) -> (u32, Id) {
         self.indices.push(declared);
         let index = self.indices.len() as u32 - 1;
         (index, self.graph.index(index, &self.indices))

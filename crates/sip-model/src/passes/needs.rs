@@ -94,7 +94,7 @@ fn not_negative_or_whole(graph: &mut Graph, base: Id, exponent: Id) -> Id {
 }
 
 /// Whether `root` has a power that jumps, as 0^y does at y = 0.
-pub(super) fn may_jump(graph: &Graph, root: Id) -> bool {
+pub(crate) fn may_jump(graph: &Graph, root: Id) -> bool {
     graph.below(root, |id| graph.has(id, has::RISK)).into_iter().any(|id| match graph.node(id) {
         Node::Binary(Binary::Pow, a, b) => graph.has(b, has::INDEX) && graph.range(a).lo() <= 0.0,
         _ => false,

@@ -50,6 +50,7 @@ fn claim(graph: &mut Graph, statement: &Statement, source: Source, eq_tol: f64) 
         name: statement.name.clone(),
         source,
         case: 0,
+        chart: None,
         role,
         indices: statement.indices.clone(),
         conditions,

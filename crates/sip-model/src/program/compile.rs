@@ -53,7 +53,7 @@ impl Draft {
         }
     }
 
-    pub(super) fn into_program(self) -> Program {
+    pub(crate) fn into_program(self) -> Program {
         let by_variables = |leaf| match leaf {
             Node::Variable(j) => Binding::Input(j as usize),
             _ => unreachable!("an objective with indices has a level"),

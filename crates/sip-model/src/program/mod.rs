@@ -3,6 +3,7 @@
 mod compile;
 mod edges;
 mod problem;
+mod stated;
 mod structure;
 mod ties;
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use sip_core::{Constraint, Enclosure, Function, LowerLevel, Problem, Variable};
 use sip_interval::{Interval, LANES};
-use sip_tape::{Batch, Tape, Workspace};
+use sip_tape::{PointBatch, Tape, Workspace};
 
 use super::{Piece, Program, range_at};
 use crate::passes::Branch;
@@ -53,9 +53,9 @@ impl Problem for Program {
         let ([body], true) = (&self.pieces[constraint].branches[..], points.len() >= MANY_POINTS) else {
             return points.iter().map(one_by_one).collect();
         };
-        let mut batch = Batch::of_points(&self.fold_x(body, x).into(), points[0].len());
+        let mut batch = PointBatch::new(&self.fold_x(body, x).into(), points[0].len());
         let of_chunk = |chunk: &[Vec<f64>]| {
-            batch.expand(chunk.len(), |lane, axis| Interval::point(chunk[lane][axis]));
+            batch.evaluate(chunk);
             let (values, errors) = batch.values().next().unwrap_or_default();
             // Where the sign is in doubt or there may be no value, the careful way decides.
             let value = |(lane, y)| match values.0[lane] {

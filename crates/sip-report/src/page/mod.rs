@@ -70,6 +70,18 @@ pub fn page(title: &str, solution: &Solution, model: Option<(&Model, f64)>) -> S
         );
     }
     body += &model.map(|(model, eq_tol)| slices::figures(model, eq_tol, solution)).unwrap_or_default();
+    let active: Vec<_> = solution.points.iter().filter(|point| point.multiplier != 0.0).collect();
+    if !active.is_empty() {
+        let rows = active.iter().map(|point| {
+            [
+                point.constraint.clone().unwrap_or("the objective".into()),
+                point.y.to_string(),
+                nearest(point.multiplier, 6),
+            ]
+        });
+        body +=
+            &format!("<h2>Active points</h2>\n{}", table(["constraint", "index point", "multiplier"], rows));
+    }
     if let Some(chart) = charts::bounds(&solution.history) {
         body += &format!("<h2>Bounds by iteration</h2>\n<figure>{chart}</figure>\n");
     }
@@ -88,7 +100,7 @@ pub fn page(title: &str, solution: &Solution, model: Option<(&Model, f64)>) -> S
 fn headline(solution: &Solution) -> String {
     let mood = match solution.status {
         Status::Optimal => "good",
-        Status::Infeasible => "bad",
+        Status::Infeasible | Status::Unbounded => "bad",
         _ => "doubtful",
     };
     let (status, guarantee) = (solution.status.as_str().replace('_', " "), solution.guarantee.as_str());

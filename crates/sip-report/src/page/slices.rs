@@ -18,9 +18,16 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// A local maximum counts as active if it is within this share of the plot's height of the limit.
 const ACTIVE: f64 = 2e-3;
 
+/// Rounding shows in a plot if it is this share of the plot's height.
+const VISIBLE: f64 = 1e-3;
+
+type Precisely<'a> = Box<dyn Fn(&[f64]) -> Option<f64> + 'a>;
+
 /// A range of a union, an outcome of an `if`, or a side of an identity.
 struct Case<'a> {
     level: LowerLevel<'a>,
+    /// g in higher precision, if rounding would show in the plot.
+    precisely: Option<Precisely<'a>>,
     constraint: &'a Constraint,
     /// For each index, whether each end is left out.
     open_ends: Vec<[bool; 2]>,
@@ -92,6 +99,7 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
         };
         let case = |&(c, constraint)| Case {
             level: program.lower_level(c, &x),
+            precisely: is_blurred(&program, c, &x).then(|| Box::new(program.precisely(c, &x)) as Precisely),
             constraint,
             open_ends: program.open_ends(c),
         };
@@ -121,8 +129,11 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
 impl Subject<'_> {
     /// g, or NaN outside the index set.
     fn g(&mut self, y: &[f64]) -> f64 {
-        let of_case =
-            |case: &mut Case| Some(case.level.value(y)).filter(|g| g.is_finite() && case.level.admits(y));
+        let of_case = |case: &mut Case| {
+            let precise = case.precisely.as_ref().and_then(|precisely| precisely(y));
+            Some(precise.unwrap_or_else(|| case.level.value(y)))
+                .filter(|g| g.is_finite() && case.level.admits(y))
+        };
         let cases = self.cases.iter_mut().filter(|case| case.constraint.box_contains(y));
         cases.filter_map(of_case).fold(f64::NAN, f64::max)
     }
@@ -226,6 +237,22 @@ impl Subject<'_> {
             is_worst_high: self.sign > 0.0,
         }
     }
+}
+
+/// Whether the rounding errors of a constraint in one index are visible beside its values at a few points.
+fn is_blurred(program: &Program, constraint: usize, x: &[f64]) -> bool {
+    let ([index], [_]) =
+        (&program.constraints()[constraint].indices[..], &program.pieces()[constraint].branches[..])
+    else {
+        return false;
+    };
+    let ranges = [0.13, 0.36, 0.57, 0.99]
+        .map(|fraction| [index.at_fraction(fraction)])
+        .map(|y| program.enclose(constraint, x, &y, &y));
+    let (width, size) = ranges.into_iter().flatten().fold((0.0, 0.0), |(width, size): (f64, f64), range| {
+        (width.max(range.upper - range.lower), size.max(range.lower.abs()))
+    });
+    width > VISIBLE * size
 }
 
 fn span(values: &[f64]) -> f64 {

@@ -1,10 +1,12 @@
-//! Functions of a model. Sines and cosines are worked out in all lanes at once, and the series of any
-//! other function lane by lane.
+//! Functions of a model. The series of waves, powers, logarithms and exponentials are worked out in all
+//! lanes at once, and that of any other function lane by lane.
 
 use sip_interval::{Interval, LANES, Lanes};
 
 use super::model::{Head, Registers, multiply};
 use super::plan::{Number, Register};
+use super::recurrence::Recurrence;
+use super::waves::Waves;
 use crate::function::{MAX_ORDER, Series};
 use crate::taylor::absolute_as_line;
 use crate::{Function, power_range};
@@ -53,10 +55,40 @@ impl Registers {
         self.settle(to);
     }
 
+    /// A sum of waves in one register.
+    #[inline(always)]
+    pub(super) fn waves_of(&mut self, to: Register, waves: &Waves, a: Register) {
+        let (argument, mut series) = (self.heads[a], [Lanes::ZERO; MAX_ORDER + 1]);
+        let mut radius = waves.expand(&[argument.mid], &[argument.norm], argument.radius, &mut series);
+        self.heads[to].degree = 0;
+        if argument.degree > 0 {
+            radius += self.add_powers(to, &series, self.order, a);
+        }
+        let size = Lanes::splat(waves.size());
+        self.heads[to] = Head { mid: series[0], radius, lo: -size, hi: size, ..self.heads[to] };
+        self.settle(to);
+    }
+
+    /// A sum of waves in the inputs, whose boxes have these centres and half sides.
+    #[inline(always)]
+    pub(super) fn waves(&mut self, to: Register, waves: &Waves, centres: &[Lanes], half_sides: &[Lanes]) {
+        let polynomial = &mut self.coefficients[to * self.stride..][..self.stride];
+        let (radius, size) =
+            (waves.expand(centres, half_sides, Lanes::ZERO, polynomial), Lanes::splat(waves.size()));
+        self.scratch[0] = Lanes::splat(1.0);
+        for (position, &(shorter, axis)) in (1..).zip(self.basis.factors()) {
+            self.scratch[position] = self.scratch[shorter] * half_sides[axis];
+            polynomial[position] = polynomial[position] * self.scratch[position];
+        }
+        self.heads[to] =
+            Head { mid: polynomial[0], radius, lo: -size, hi: size, norm: Lanes::ZERO, degree: self.order };
+        self.settle(to);
+    }
+
     /// Writes Σ seriesₖ pᵏ for k ≥ 1, and returns a bound on the error.
     #[inline(always)]
     fn add_powers(&mut self, to: Register, series: &Coefficients, highest: usize, a: Register) -> Lanes {
-        let Some(basis) = &self.basis else { return Lanes::ZERO };
+        let basis = &self.basis;
         let (Head { degree, norm, .. }, stride) = (self.heads[a], self.stride);
         self.heads[to].degree = (highest * degree).min(self.order);
         let count = self.counts[self.heads[to].degree];
@@ -102,15 +134,22 @@ impl Registers {
         }
         let mut head = Head { radius: Lanes::splat(f64::INFINITY), ..Head::default() };
         let (mut series, mut highest) = ([Lanes::ZERO; MAX_ORDER + 1], 0);
+        let recurrence = Recurrence::of(function).filter(|_| argument.degree > 0);
         for lane in 0..LANES {
             let range = function.range(argument.range(lane));
             (head.lo.0[lane], head.hi.0[lane]) = (range.lo(), range.hi());
-            if argument.degree > 0 {
+            if recurrence.is_some() {
+                continue;
+            } else if argument.degree > 0 {
                 highest =
                     highest.max(expand_lane(function, &argument, self.order, lane, &mut head, &mut series));
             } else {
                 Number { mid: head.mid.0[lane], radius: head.radius.0[lane] } = range.into();
             }
+        }
+        if let Some(recurrence) = recurrence {
+            (head.mid, head.radius) = recurrence.expand(&argument, &mut series[..=self.order]);
+            highest = self.order;
         }
         self.heads[to] = head;
         if highest > 0 {

@@ -2,20 +2,24 @@
 //!
 //! A model is a polynomial in the box's own coordinates u ∈ [−1, 1]ᵈ, a radius that holds all that it
 //! leaves out, and a plain range. The arithmetic is that of plain doubles with a stated bound on its
-//! rounding (Rump, 1999). At order 0 the boxes are points, and a model is a value with its radius.
+//! rounding (Rump, 1999).
 
 mod compose;
 mod model;
 mod plan;
+mod points;
+mod recurrence;
+mod waves;
 
 use model::{Head, Registers};
 use multiversion::multiversion;
 use plan::{Instruction, Plan};
+pub use points::PointBatch;
 use sip_interval::{Interval, LANES, Lanes};
 
 use crate::{Basis, Bundle, Expansion};
 
-/// A bundle, compiled for boxes or points.
+/// A bundle, compiled for boxes.
 #[derive(Clone, Debug)]
 pub struct Batch {
     plan: Plan,
@@ -33,22 +37,11 @@ pub struct Unpacked {
 }
 
 impl Batch {
-    /// For boxes, in the variables of `basis`.
-    pub fn of_boxes(bundle: &Bundle, basis: Basis) -> Self {
-        let (plan, dimension) = (Plan::new(bundle), basis.dimension());
+    /// In the variables of `basis`.
+    pub fn new(bundle: &Bundle, basis: Basis) -> Self {
+        let (plan, dimension) = (Plan::new(bundle, Some(&basis)), basis.dimension());
         let lanes = || vec![Lanes::ZERO; dimension];
-        Self {
-            registers: Registers::new(plan.registers, Some(basis)),
-            plan,
-            centres: lanes(),
-            radii: lanes(),
-        }
-    }
-
-    /// For points with this many coordinates.
-    pub fn of_points(bundle: &Bundle, dimension: usize) -> Self {
-        let (plan, lanes) = (Plan::new(bundle), || vec![Lanes::ZERO; dimension]);
-        Self { registers: Registers::new(plan.registers, None), plan, centres: lanes(), radii: lanes() }
+        Self { registers: Registers::new(plan.registers, basis), plan, centres: lanes(), radii: lanes() }
     }
 
     /// Works out every output on from 1 to [`LANES`] bounded boxes, given each one's side along each axis.
@@ -59,16 +52,7 @@ impl Batch {
                 (centres.0[lane], radii.0[lane]) = (side.mid(), side.radius_about(side.mid()));
             }
         }
-        run(&self.plan.instructions, &mut self.registers, &self.centres, &self.radii);
-    }
-
-    /// The outputs at points: their values, and bounds on the errors, which may be infinite.
-    pub fn values(&self) -> impl Iterator<Item = (Lanes, Lanes)> {
-        self.plan
-            .outputs
-            .iter()
-            .map(|&register| self.registers.head(register))
-            .map(|head| (head.mid, head.radius))
+        run(&self.plan, &mut self.registers, &self.centres, &self.radii);
     }
 
     /// Holds an output's value at every point of a lane's box that has one.
@@ -79,7 +63,7 @@ impl Batch {
     /// An output's Taylor model on a lane's box.
     pub fn model<'a>(&'a self, output: usize, lane: usize, room: &'a mut Unpacked) -> Expansion<'a> {
         let (register, of_lane) = (self.plan.outputs[output], |lanes: &Lanes| lanes.0[lane]);
-        let (basis, &Head { mid, radius, .. }) = (self.registers.basis(), self.registers.head(register));
+        let (basis, &Head { mid, radius, .. }) = (&self.registers.basis, self.registers.head(register));
         let Unpacked { centre, radius: half_sides, coefficients } = room;
         for (own, lanes) in [(&mut *centre, &self.centres), (&mut *half_sides, &self.radii)] {
             own.clear();
@@ -95,8 +79,8 @@ impl Batch {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn run(instructions: &[Instruction], registers: &mut Registers, centres: &[Lanes], radii: &[Lanes]) {
-    for instruction in instructions {
+fn run(plan: &Plan, registers: &mut Registers, centres: &[Lanes], radii: &[Lanes]) {
+    for instruction in &plan.instructions {
         match *instruction {
             Instruction::Input { to, axis } => registers.input(to, axis, centres[axis], radii[axis]),
             Instruction::Begin { to, constant } => registers.begin(to, constant),
@@ -109,6 +93,12 @@ fn run(instructions: &[Instruction], registers: &mut Registers, centres: &[Lanes
             }
             Instruction::Product { to, a, b, is_square } => registers.product(to, a, b, is_square),
             Instruction::Wave { to, is_cosine, a } => registers.wave(to, is_cosine, a),
+            Instruction::Waves { to, position, a: Some(a) } => {
+                registers.waves_of(to, &plan.waves[position], a)
+            }
+            Instruction::Waves { to, position, a: None } => {
+                registers.waves(to, &plan.waves[position], centres, radii)
+            }
             Instruction::Apply { to, function, a } => registers.apply(to, function, a),
             Instruction::Extremum { to, sign, a, b, gap } => registers.extremum(to, sign, [a, b], gap),
             Instruction::Power { to, a, b } => registers.power(to, a, b),

@@ -12,7 +12,7 @@ use crate::Basis;
 use crate::function::MAX_ORDER;
 
 /// More roundings than any radius passes through, which is a float sum of positive terms.
-const RADIUS_ROUNDINGS: usize = 1 << 26;
+pub(super) const RADIUS_ROUNDINGS: usize = 1 << 26;
 
 /// The function lies within `radius` of `mid` + its polynomial, and between `lo` and `hi`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,8 +34,7 @@ impl Head {
 
 #[derive(Clone, Debug)]
 pub(super) struct Registers {
-    /// None for points.
-    pub(super) basis: Option<Basis>,
+    pub(super) basis: Basis,
     pub(super) heads: Vec<Head>,
     /// For each register, a place for each monomial. That of the constant is not used.
     pub(super) coefficients: Vec<Lanes>,
@@ -48,15 +47,11 @@ pub(super) struct Registers {
 }
 
 impl Registers {
-    pub(super) fn new(count: usize, basis: Option<Basis>) -> Self {
-        let counts = std::array::from_fn(|degree| basis.as_ref().map_or(1, |basis| basis.count(degree)));
-        let (stride, order) = (counts[MAX_ORDER], basis.as_ref().map_or(0, Basis::order));
+    pub(super) fn new(count: usize, basis: Basis) -> Self {
+        let counts = std::array::from_fn(|degree| basis.count(degree));
+        let (stride, order) = (counts[MAX_ORDER], basis.order());
         let (coefficients, scratch) = (vec![Lanes::ZERO; count * stride], vec![Lanes::ZERO; 2 * stride]);
         Self { basis, heads: vec![Head::default(); count], coefficients, stride, counts, order, scratch }
-    }
-
-    pub(super) fn basis(&self) -> &Basis {
-        self.basis.as_ref().expect("a batch of points has no Taylor models")
     }
 
     pub(super) fn head(&self, register: Register) -> &Head {
@@ -85,14 +80,10 @@ impl Registers {
     #[inline(always)]
     pub(super) fn input(&mut self, to: Register, axis: usize, centre: Lanes, half_side: Lanes) {
         let (lo, hi) = widened(centre - half_side, centre + half_side);
-        let radius = if self.order == 0 { half_side } else { Lanes::ZERO };
-        self.heads[to] =
-            Head { mid: centre, radius, lo, hi, norm: half_side - radius, degree: self.order.min(1) };
-        if self.order > 0 {
-            let linear = &mut self.coefficients[to * self.stride..][..self.counts[1]];
-            linear.fill(Lanes::ZERO);
-            linear[1 + axis] = half_side;
-        }
+        self.heads[to] = Head { mid: centre, radius: Lanes::ZERO, lo, hi, norm: half_side, degree: 1 };
+        let linear = &mut self.coefficients[to * self.stride..][..self.counts[1]];
+        linear.fill(Lanes::ZERO);
+        linear[1 + axis] = half_side;
     }
 
     #[inline(always)]
@@ -154,11 +145,11 @@ impl Registers {
         self.accumulate(to, y.mid, a);
         self.accumulate(to, x.mid, b);
         let (mut dropped, degree) = (Lanes::ZERO, (x.degree + y.degree).min(self.order));
-        if let Some(basis) = self.basis.as_ref().filter(|_| x.degree > 0 && y.degree > 0) {
+        if x.degree > 0 && y.degree > 0 {
             let (stride, count) = (self.stride, self.counts[degree]);
             let of = |register: Register| &self.coefficients[register * stride..][..stride];
             self.scratch[..count].fill(Lanes::ZERO);
-            dropped = multiply(basis, (of(a), 1..=x.degree), (of(b), y.degree), &mut self.scratch);
+            dropped = multiply(&self.basis, (of(a), 1..=x.degree), (of(b), y.degree), &mut self.scratch);
             let (result, known) =
                 (&mut self.coefficients[to * stride..][..count], self.counts[self.heads[to].degree]);
             for k in 1..count {

@@ -4,7 +4,8 @@
 use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 
-use crate::{Bundle, Function, Op, Slot, Tape};
+use super::waves::Waves;
+use crate::{Basis, Bundle, Function, Op, Slot, Tape};
 
 pub(super) type Register = usize;
 
@@ -65,6 +66,12 @@ pub(super) enum Instruction {
         is_cosine: bool,
         a: Register,
     },
+    /// The plan's sum of waves at this position, of `a` if it has one argument.
+    Waves {
+        to: Register,
+        position: usize,
+        a: Option<Register>,
+    },
     Apply {
         to: Register,
         function: Function,
@@ -90,6 +97,7 @@ pub(super) struct Plan {
     pub(super) instructions: Vec<Instruction>,
     pub(super) outputs: Vec<Register>,
     pub(super) registers: usize,
+    pub(super) waves: Vec<Waves>,
     free: Vec<Register>,
 }
 
@@ -98,15 +106,24 @@ pub(super) struct Plan {
 const SHORT_SUM: usize = 4;
 
 impl Plan {
-    pub(super) fn new(bundle: &Bundle) -> Self {
-        let Bundle { tape, outputs } = &in_simpler_operations(bundle);
+    /// For models in this basis, or else for points.
+    pub(super) fn new(bundle: &Bundle, basis: Option<&Basis>) -> Self {
+        let (Bundle { tape, outputs }, mut waves) = in_simpler_operations(bundle, basis);
+        let (tape, mut is_used) = (&tape, vec![false; tape.ops.len()]);
+        outputs.iter().for_each(|&output| is_used[output as usize] = true);
+        for (slot, op) in tape.ops.iter().enumerate().rev() {
+            if is_used[slot] {
+                tape.for_each_operand(*op, |operand| is_used[operand] = true);
+            }
+        }
+        let used = || tape.ops.iter().enumerate().filter(|(slot, _)| is_used[*slot]);
         let is_long =
             |op: &Op| matches!(op, Op::Sum { start, end, .. } if (end - start) as usize > SHORT_SUM);
         // For each slot: the long sums that it goes into, and how many other readers are still to come.
         let mut feeds: Vec<Vec<(usize, Number)>> = vec![Vec::new(); tape.ops.len()];
         let mut readers = vec![0_u32; tape.ops.len()];
         outputs.iter().for_each(|&output| readers[output as usize] += 1);
-        for (slot, op) in tape.ops.iter().enumerate() {
+        for (slot, op) in used() {
             match *op {
                 Op::Sum { start, end, .. } if is_long(op) => {
                     for term in tape.terms(start, end) {
@@ -117,14 +134,21 @@ impl Plan {
             }
         }
         let (mut plan, mut homes) = (Self::default(), vec![None; tape.ops.len()]);
-        for (slot, op) in tape.ops.iter().enumerate() {
+        for (slot, op) in used() {
             let to = *homes[slot].get_or_insert_with(|| plan.take());
             match *op {
                 Op::Sum { start, end, .. } if is_long(op) => {
                     plan.instructions.push(Instruction::End { to, terms: (end - start) as usize });
                 }
                 _ => {
-                    plan.emit(tape, *op, to, |operand| homes[operand as usize].expect("operands come first"));
+                    let home = |operand: Slot| homes[operand as usize].expect("operands come first");
+                    if let Some(waves) = waves.remove(&(slot as Slot)) {
+                        let (position, a) = (plan.waves.len(), waves.argument.map(home));
+                        plan.instructions.push(Instruction::Waves { to, position, a });
+                        plan.waves.push(waves);
+                    } else {
+                        plan.emit(tape, *op, to, home);
+                    }
                     tape.for_each_operand(*op, |operand| {
                         readers[operand] -= 1;
                         plan.free.extend(homes[operand].filter(|_| readers[operand] == 0));
@@ -190,17 +214,27 @@ impl Plan {
 }
 
 /// Whole powers become products, which share their factors, and powers of a constant become exponentials.
-fn in_simpler_operations(Bundle { tape: old, outputs }: &Bundle) -> Bundle {
+/// A sum of waves gets a slot of its own, whose operation only names what it reads.
+fn in_simpler_operations(
+    Bundle { tape: old, outputs }: &Bundle,
+    basis: Option<&Basis>,
+) -> (Bundle, FxHashMap<Slot, Waves>) {
     let (mut tape, mut moved) = (Tape::default(), Vec::<Slot>::with_capacity(old.ops.len()));
-    let mut powers = FxHashMap::default();
+    let (mut powers, mut sums_of_waves) = (FxHashMap::default(), FxHashMap::default());
     for &op in &old.ops {
         let slot = match op {
             Op::Sum { constant, start, end } => {
-                let terms = old.terms(start, end).iter();
-                tape.push_sum(
-                    constant.enclosure,
-                    terms.map(|term| (term.coefficient.enclosure, moved[term.slot as usize])),
-                )
+                let mut terms = old.terms(start, end).to_vec();
+                let waves =
+                    basis.and_then(|basis| Waves::take_from(old, &mut terms, basis)).map(|mut waves| {
+                        waves.argument = waves.argument.map(|slot| moved[slot as usize]);
+                        let slot =
+                            tape.push_sum(Interval::ZERO, waves.argument.map(|slot| (Interval::ONE, slot)));
+                        sums_of_waves.insert(slot, waves);
+                        (Interval::ONE, slot)
+                    });
+                let others = terms.iter().map(|term| (term.coefficient.enclosure, moved[term.slot as usize]));
+                tape.push_sum(constant.enclosure, others.chain(waves))
             }
             Op::Apply(Function::Powi(n @ 2..=MAX_MULTIPLIED_POWER), a) => {
                 power(&mut tape, &mut powers, moved[a as usize], n)
@@ -213,7 +247,7 @@ fn in_simpler_operations(Bundle { tape: old, outputs }: &Bundle) -> Bundle {
         };
         moved.push(slot);
     }
-    Bundle { tape, outputs: outputs.iter().map(|&output| moved[output as usize]).collect() }
+    (Bundle { tape, outputs: outputs.iter().map(|&output| moved[output as usize]).collect() }, sums_of_waves)
 }
 
 fn power(tape: &mut Tape, known: &mut FxHashMap<(Slot, i32), Slot>, base: Slot, exponent: i32) -> Slot {

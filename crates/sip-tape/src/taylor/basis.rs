@@ -15,6 +15,8 @@ pub struct Basis {
     /// For each monomial, the positions of its products with those of low enough degree.
     products: Vec<Vec<u32>>,
     is_square: Vec<bool>,
+    /// For each monomial after the constant: a shorter one, and the variable that it lacks.
+    factors: Vec<(usize, usize)>,
 }
 
 impl Basis {
@@ -23,11 +25,12 @@ impl Basis {
         let order = order.clamp(1, MAX_ORDER);
         // A monomial is the sorted list of its factors.
         let mut monomials: Vec<Vec<u32>> = vec![Vec::new()];
-        let mut starts = vec![0, 1];
+        let (mut starts, mut last_factors) = (vec![0, 1], Vec::new());
         for degree in 1..=order {
             for shorter in starts[degree - 1]..starts[degree] {
                 for factor in monomials[shorter].last().copied().unwrap_or(0)..dimension as u32 {
                     monomials.push([&monomials[shorter][..], &[factor]].concat());
+                    last_factors.push((shorter, factor as usize));
                 }
             }
             starts.push(monomials.len());
@@ -45,7 +48,7 @@ impl Basis {
         let products = monomials.iter().map(row).collect();
         let is_square =
             monomials.iter().map(|m| m.chunks(2).all(|pair| pair.len() == 2 && pair[0] == pair[1]));
-        Self { dimension, order, products, is_square: is_square.collect(), starts }
+        Self { dimension, order, products, is_square: is_square.collect(), starts, factors: last_factors }
     }
 
     /// The number of variables.
@@ -71,6 +74,35 @@ impl Basis {
     /// Whether the monomial at this position is never negative.
     pub fn is_square(&self, position: usize) -> bool {
         self.is_square[position]
+    }
+
+    /// A polynomial's value at `u` in floating point. It writes the gradient, and `monomials` is scratch.
+    pub fn evaluate(
+        &self,
+        coefficients: &[f64],
+        u: &[f64],
+        gradient: &mut [f64],
+        monomials: &mut Vec<f64>,
+    ) -> f64 {
+        monomials.clear();
+        monomials.push(1.0);
+        for &(shorter, variable) in &self.factors {
+            monomials.push(monomials[shorter] * u[variable]);
+        }
+        // Backwards, as in Horner's rule, each monomial passes its weight on to the shorter one.
+        monomials.extend_from_slice(coefficients);
+        let (monomials, weights) = monomials.split_at_mut(coefficients.len());
+        gradient.fill(0.0);
+        for (position, &(shorter, variable)) in self.factors.iter().enumerate().rev() {
+            gradient[variable] += weights[position + 1] * monomials[shorter];
+            weights[shorter] += weights[position + 1] * u[variable];
+        }
+        weights[0]
+    }
+
+    /// For each monomial after the constant: a shorter one, and the variable that it lacks.
+    pub(crate) fn factors(&self) -> &[(usize, usize)] {
+        &self.factors
     }
 
     pub(crate) fn of_degree(&self, degree: usize) -> std::ops::Range<usize> {

@@ -1,0 +1,171 @@
+//! A convex constraint at given index points: blocks of rows whose coefficients are enclosed.
+
+use std::sync::Arc;
+
+use sip_interval::{Interval, LANES, Lanes, rounding_error};
+use sip_tape::conic::{Coefficient, Conic, Form, Part};
+use sip_tape::{PointBatch, Tape};
+
+use crate::dense::{dot, norm};
+
+/// An affine function.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    /// In rising order.
+    pub(crate) columns: Arc<[u32]>,
+    pub(crate) mids: Vec<f64>,
+    /// How far each true coefficient may be from its middle. Single precision halves their memory.
+    pub(crate) radii: Vec<f32>,
+    pub(crate) constant: Interval,
+    /// How it changes if its constraint is tightened by one, where that is known.
+    pub(crate) shift: Option<f64>,
+}
+
+pub(crate) type Block = Part<Interval, Row>;
+
+impl Row {
+    /// With exact coefficients, in rising order of their columns.
+    pub(crate) fn exact(entries: impl IntoIterator<Item = (usize, f64)>, constant: f64) -> Self {
+        let (columns, mids): (Vec<u32>, Vec<f64>) =
+            entries.into_iter().map(|(j, entry)| (j as u32, entry)).unzip();
+        Self {
+            columns: columns.into(),
+            radii: vec![0.0; mids.len()],
+            mids,
+            constant: Interval::point(constant),
+            shift: None,
+        }
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.columns.iter().zip(&self.mids).map(|(&column, &mid)| (column as usize, mid))
+    }
+
+    pub(crate) fn has(&self, column: usize) -> bool {
+        self.columns.binary_search(&(column as u32)).is_ok()
+    }
+
+    pub(crate) fn value(&self, x: &[f64]) -> f64 {
+        let is_unbroken = self.columns.last().is_some_and(|&last| last as usize + 1 == self.mids.len());
+        self.constant.mid()
+            + if is_unbroken { dot(&self.mids, x) } else { self.entries().map(|(j, a)| a * x[j]).sum() }
+    }
+
+    /// The size of its terms, given those of the variables.
+    pub(crate) fn size(&self, sizes: &[f64]) -> f64 {
+        self.constant.magnitude() + self.entries().map(|(j, a)| a.abs() * sizes[j]).sum::<f64>()
+    }
+
+    /// Holds its value wherever each variable is within `blur` of `x`.
+    pub(crate) fn enclose(&self, x: &[f64], blur: &[f64]) -> Interval {
+        let (mut sum, mut size, mut doubt) = (0.0, 0.0, 0.0);
+        for ((j, mid), &radius) in self.entries().zip(&self.radii) {
+            (sum, size) = (sum + mid * x[j], size + (mid * x[j]).abs());
+            doubt += f64::from(radius) * (x[j].abs() + blur[j]) + mid.abs() * blur[j];
+        }
+        let error = rounding_error(self.mids.len() + 4, size + doubt);
+        self.constant + Interval::symmetric(doubt) + Interval::symmetric(error) + Interval::point(sum)
+    }
+
+    fn is_finite(&self) -> bool {
+        self.constant.is_bounded() && !self.radii.contains(&f32::INFINITY)
+    }
+}
+
+/// The rows of a block that have a slack and a multiplier.
+pub(crate) fn width(block: &Block) -> usize {
+    if let Part::Cone(rows) = block { rows.len() } else { 1 }
+}
+
+/// How far `x` is inside a block; negative if it is outside.
+pub(crate) fn slack(block: &Block, x: &[f64]) -> f64 {
+    match block {
+        Part::Cone(rows) => {
+            rows[0].value(x) - norm(&rows[1..].iter().map(|row| row.value(x)).collect::<Vec<_>>())
+        }
+        Part::Above(row, curves) => curves.iter().fold(row.value(x), |slack, curve| {
+            let argument = Interval::point(curve.inside.clamp(curve.argument.value(x)));
+            slack - curve.weight.mid() * curve.function.range(argument).mid()
+        }),
+    }
+}
+
+/// Makes the blocks of one constraint for any values of its parameters.
+pub(crate) struct Template {
+    parts: Vec<Part<Coefficient, (Form, Arc<[u32]>)>>,
+    batch: PointBatch,
+    pub(crate) extras: Vec<Interval>,
+    pub(crate) is_linear: bool,
+}
+
+impl Template {
+    /// None unless `tape` ≤ 0 is known to be convex in its first inputs.
+    pub(crate) fn of(tape: &Tape, variables: &[Interval], parameters: &[Interval]) -> Option<Self> {
+        let conic = Conic::of(tape, variables, parameters).ok()?;
+        let share = |part: &Part| {
+            part.map(&mut (), |(), weight| *weight, |(), form| (form.clone(), form.columns[..].into()))
+        };
+        Some(Self {
+            parts: conic.parts.iter().map(share).collect(),
+            batch: PointBatch::new(&conic.coefficients, parameters.len()),
+            is_linear: conic.is_linear(),
+            extras: conic.extras,
+        })
+    }
+
+    /// The blocks at each point. One with a coefficient that is not finite is left out, which relaxes.
+    pub(crate) fn at(&mut self, points: &[&[f64]]) -> Vec<Vec<Block>> {
+        let (mut all, mut outputs) = (Vec::with_capacity(points.len()), Vec::new());
+        for chunk in points.chunks(LANES) {
+            self.batch.evaluate(chunk);
+            outputs.clear();
+            outputs.extend(self.batch.values());
+            all.extend((0..chunk.len()).map(|lane| {
+                let blocks = self
+                    .parts
+                    .iter()
+                    .map(|part| part.map(&mut Lane(&outputs, lane), Lane::enclosure, Lane::row));
+                blocks.filter(|block| block.forms().all(Row::is_finite)).collect()
+            }));
+        }
+        all
+    }
+}
+
+/// The outputs' values and errors, and the lane to read.
+struct Lane<'a>(&'a [(Lanes, Lanes)], usize);
+
+impl Lane<'_> {
+    #[inline]
+    fn number(&self, coefficient: &Coefficient) -> (f64, f64) {
+        match *coefficient {
+            Coefficient::Output(output) => (self.0[output].0.0[self.1], self.0[output].1.0[self.1]),
+            Coefficient::Fixed(fixed) if fixed.is_bounded() => (fixed.mid(), fixed.radius_about(fixed.mid())),
+            Coefficient::Fixed(_) => (0.0, f64::INFINITY),
+        }
+    }
+
+    fn enclosure(&mut self, coefficient: &Coefficient) -> Interval {
+        match (coefficient, self.number(coefficient)) {
+            (Coefficient::Fixed(fixed), _) => *fixed,
+            (_, (mid, radius)) => Interval::symmetric(radius) + mid,
+        }
+    }
+
+    fn row(&mut self, (form, columns): &(Form, Arc<[u32]>)) -> Row {
+        let (mids, radii) = form
+            .coefficients
+            .iter()
+            .map(|coefficient| self.number(coefficient))
+            .map(|(mid, radius)| (mid, rounded_up(radius)))
+            .unzip();
+        let shift = form.shift.map(|shift| self.number(&shift).0);
+        Row { columns: columns.clone(), mids, radii, constant: self.enclosure(&form.constant), shift }
+    }
+}
+
+/// The factor outweighs the rounding of a normal single, and the least such single any underflow.
+#[inline]
+fn rounded_up(radius: f64) -> f32 {
+    if radius == 0.0 { 0.0 } else { ((radius * 1.001) as f32).max(f32::MIN_POSITIVE) }
+}

@@ -1,0 +1,161 @@
+//! A bound for a box of any width: exact multipliers lie near the computed ones (after Jansson, 2004).
+//!
+//! A *lever* is a way to change the multipliers that keeps them valid: an affine function ℓ of which any
+//! multiple θ may be added to the sum, as long as ‖θ‖ ≤ 1 over all levers. If the levers' gradients V
+//! have full rank, some θ cancels the residual r exactly, and ‖θ‖ ≤ ‖Wᵀr‖ / σ_min(VW) for any square W.
+//! The bound then loses no more than ‖θ‖ times the norm of the levers' values.
+
+use ndarray::Array1;
+use sip_interval::{Interval, rounding_error};
+use sip_tape::conic::{Curve, Part};
+
+use super::combination::Combination;
+use super::{Centre, Certificate, Tangent, add_block, leading};
+use crate::blocks::{Block, Row};
+use crate::dense::{Cholesky, Matrix, add_gram};
+use crate::interior::smooth_part;
+
+/// Each pass makes the columns of VW more nearly orthogonal by up to seven digits.
+const MAX_PASSES: usize = 4;
+/// Columns this independent are orthogonal to a few digits after one more pass.
+const INDEPENDENT: f64 = 1e-7;
+/// A curve's lever reaches this share of its argument's size to either side. Its cost is the square.
+const REACH: f64 = 1e-4;
+
+struct Levers<'a> {
+    centre: &'a Centre,
+    /// Their gradients in the free columns, row by row.
+    mids: Vec<f64>,
+    radii: Vec<f64>,
+    /// The sum of the squares of their costs.
+    costs: Interval,
+}
+
+/// A lower bound on the objective, or else on zero, from the blocks that do not have the objective.
+pub(super) fn bound(certificate: &Certificate, of_objective: bool) -> Option<f64> {
+    let Certificate { program, solution, centre } = certificate;
+    let stated = program.weighted(solution).take(program.bounds.end);
+    let blocks: Vec<_> =
+        stated.filter(|(block, _)| of_objective || certificate.is_without_objective(block)).collect();
+    let mut levers = Levers { centre, mids: Vec::new(), radii: Vec::new(), costs: Interval::ZERO };
+    blocks.iter().for_each(|(block, multipliers)| levers.add_those_of(block, multipliers));
+    let mut sum = certificate.sum(blocks.into_iter());
+    if of_objective {
+        sum.add(-Interval::ONE, &Row::exact([(program.objective, 1.0)], 0.0));
+    }
+    let residual: Vec<Interval> = centre.free.iter().map(|&j| sum.slope(j)).collect();
+    let loss = levers.costs.sqrt() * levers.norm_of_cancelling(&residual).filter(|norm| *norm <= 1.0)?;
+    Some((-sum.value() - loss).lo())
+}
+
+impl Levers<'_> {
+    /// Half of a block's multipliers may be scaled by 1 + θ. The other half has levers of its own.
+    fn add_those_of(&mut self, block: &Block, multipliers: &[f64]) {
+        let head = Interval::point(leading(multipliers));
+        if !(head.lo() > 0.0) {
+            return;
+        }
+        self.add(None, |lever| add_block(lever, block, multipliers, 0.5));
+        match block {
+            // (z₀ + z·p/z₀)² ≥ ‖z + p‖² as long as ‖p‖² ≤ z₀² − ‖z‖².
+            Part::Cone(rows) => {
+                let depth = multipliers[1..]
+                    .iter()
+                    .fold(head.square(), |rest, z| rest - Interval::point(*z).square());
+                let reach = Interval::point(depth.max(Interval::ZERO).sqrt().lo()) * 0.5;
+                for (row, z) in rows[1..].iter().zip(&multipliers[1..]) {
+                    self.add(None, |lever| {
+                        lever.add(reach, row);
+                        lever.add(reach * *z / head, &rows[0]);
+                    });
+                }
+            }
+            Part::Above(_, curves) => curves.iter().for_each(|curve| _ = self.add_that_of(curve, head * 0.5)),
+        }
+    }
+
+    /// If a convex function is at least κ(t − t₀)² above its tangent for |t − t₀| ≤ δ, then it is at least
+    /// κδ|t − t₀| − κδ² above it everywhere.
+    fn add_that_of(&mut self, curve: &Curve<Interval, Row>, multiplier: Interval) -> Option<()> {
+        let at = Tangent::new(curve, curve.argument.value(&self.centre.x))?.at;
+        let smooth = smooth_part(curve);
+        let reach = (REACH * at.abs().max(1.0)).min(0.5 * (at - smooth.lo())).min(0.5 * (smooth.hi() - at));
+        let near = Some(Interval::symmetric(reach) + at)
+            .filter(|near| near.is_within(curve.inside) && curve.function.is_smooth_on(*near))?;
+        let mut series = [Interval::ZERO; 3];
+        curve.function.series(near, &mut series);
+        let weight = Interval::point(
+            Some((multiplier * curve.weight * series[2] * reach).lo()).filter(|weight| *weight > 0.0)?,
+        );
+        self.add(Some(weight * reach), |lever| {
+            lever.add(weight, &curve.argument);
+            lever.add_constant(weight * -at);
+        });
+        Some(())
+    }
+
+    fn add(&mut self, fee: Option<Interval>, write: impl FnOnce(&mut Combination)) {
+        let mut lever = Combination::new(self.centre);
+        write(&mut lever);
+        self.costs += (lever.value().abs() + fee.unwrap_or(Interval::ZERO)).square();
+        for slope in self.centre.free.iter().map(|&j| lever.slope(j)) {
+            self.mids.push(slope.mid());
+            self.radii.push(slope.radius_about(slope.mid()));
+        }
+    }
+
+    /// A bound on the norm of a θ with Vᵀθ = r, for all V and r in their enclosures.
+    fn norm_of_cancelling(self, residual: &[Interval]) -> Option<f64> {
+        let (all, count) = (residual.len(), self.mids.len().checked_div(residual.len())?);
+        let [mids, radii] =
+            [self.mids, self.radii].map(|entries| Matrix::from_shape_vec((count, all), entries).ok());
+        let (mids, radii) = (mids?, radii?);
+        // A column that no lever has needs no cancelling, if it has no residual either.
+        let has_lever = |j: usize| mids.column(j).iter().chain(radii.column(j)).any(|entry| *entry != 0.0);
+        let kept: Vec<usize> = (0..all).filter(|&j| residual[j] != Interval::ZERO || has_lever(j)).collect();
+        let [mids, radii] = [mids, radii]
+            .map(|matrix| matrix.select(ndarray::Axis(1), &kept).as_standard_layout().into_owned());
+        let (turn, order) = (orthogonaliser(&mids), kept.len());
+        let size = turn.abs();
+
+        // VW is within E = (radii + rounding) |W| of the computed product C.
+        let product = mids.dot(&turn);
+        let doubts = (&radii + &mids.mapv(|entry| rounding_error(order + 1, entry.abs()))).dot(&size);
+        let (off, squares) =
+            (product.t().dot(&product) - Matrix::eye(order), frobenius(product.iter(), 0).square());
+        let gram_error = frobenius(off.iter(), 1) + rounding_error(count + 1, squares.hi());
+        let least =
+            (Interval::ONE - gram_error).max(Interval::ZERO).sqrt() - frobenius(doubts.iter(), order + 2);
+
+        let middles = Array1::from_iter(kept.iter().map(|&j| residual[j].mid()));
+        let doubt = |&j: &usize| {
+            residual[j].radius_about(residual[j].mid()) + rounding_error(order + 1, residual[j].mid().abs())
+        };
+        let blur = Array1::from_iter(kept.iter().map(doubt)).dot(&size);
+        let turned = frobenius(middles.dot(&turn).iter(), 0) + frobenius(blur.iter(), order + 2);
+        (least.lo() > 0.0).then(|| (turned / least).hi())
+    }
+}
+
+/// Holds the Euclidean norm of numbers that are each off by this many roundings.
+fn frobenius<'a>(entries: impl ExactSizeIterator<Item = &'a f64>, roundings: usize) -> Interval {
+    let (count, squares) = (entries.len(), entries.map(|entry| entry * entry).sum::<f64>());
+    (Interval::symmetric(rounding_error(count + 2 * roundings + 2, squares)) + squares).sqrt()
+}
+
+/// A W for which the columns of VW are nearly orthonormal. Nothing rests on how well it does.
+fn orthogonaliser(levers: &Matrix) -> Matrix {
+    let order = levers.ncols();
+    let (mut turn, mut turned) = (Matrix::eye(order), None);
+    for _ in 0..MAX_PASSES {
+        let (current, mut gram) = (turned.as_ref().unwrap_or(levers), Matrix::zeros((order, order)));
+        add_gram(gram.view_mut(), 1.0, current.view());
+        let factor = Cholesky::new(gram);
+        turn = factor.divide(&turn);
+        if factor.independence > INDEPENDENT {
+            break;
+        }
+        turned = Some(factor.divide(current));
+    }
+    turn
+}

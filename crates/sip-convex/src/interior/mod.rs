@@ -1,0 +1,274 @@
+//! A primal-dual interior-point method with Mehrotra's (1992) corrector, from any starting point.
+//!
+//! It stops on the central path at the gap that it is asked for, so its point lies strictly inside every
+//! block, and as deep as that gap can pay for. It proves nothing: see [`crate::certificate`].
+
+mod cone;
+mod rows;
+mod system;
+
+use std::ops::Range;
+
+use sip_core::Stop;
+pub(crate) use system::smooth_part;
+use system::{Move, System};
+
+use crate::blocks::slack;
+use crate::cone_program::{ConeProgram, Solution, size_of};
+use crate::dense::{Cholesky, add_multiple, dot, norm};
+
+/// Most problems take under 25.
+const MAX_ITERATIONS: usize = 100;
+/// The iterations, once the gap is closed, that a problem without interior gets to become feasible.
+const MAX_LINGERING: usize = 8;
+/// The share of the way to a cone's boundary that a step goes.
+const TO_THE_BOUNDARY: f64 = 0.98;
+/// Steps shorter than this make no headway.
+const SHORTEST_STEP: f64 = 1e-7;
+/// Multipliers that have grown by this factor show that there is no feasible point.
+const DIVERGENCE: f64 = 1e14;
+/// Below this, a pivot leaves too few digits, so the variables change to ones that are orthogonal.
+const DEPENDENT: f64 = 1e-10;
+/// Each change gains seven digits, and a problem has no more than this many to lose.
+const MAX_CHANGES: usize = 6;
+/// The first slacks exceed the worst violation by this factor, which leaves room for long steps.
+const HEADROOM: f64 = 4.0;
+/// And they are at least this share of their rows' sizes.
+const LEAST_HEADROOM: f64 = 1e-13;
+
+/// How far to go.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    pub(crate) gap: f64,
+    /// Or this share of the objective, if that is more.
+    pub(crate) share: f64,
+    /// The first slacks are at least this share of their rows' sizes. 1 is a cold start.
+    pub(crate) headroom: f64,
+    /// The gap need not fall below this share of the first one.
+    pub(crate) fall: f64,
+}
+
+impl Aim {
+    pub(crate) fn cold(gap: f64, share: f64) -> Self {
+        Self { gap, share, headroom: 1.0, fall: 0.0 }
+    }
+}
+
+struct Iterate {
+    system: System,
+    s: Vec<f64>,
+    z: Vec<f64>,
+}
+
+/// The Newton equations at one iterate, in the scaled space where slacks and multipliers are both λ.
+struct Newton {
+    axes: Vec<f64>,
+    sizes: Vec<f64>,
+    lambda: Vec<f64>,
+    factor: Cholesky,
+    /// W⁻¹(s(x) − s).
+    primal_residual: Vec<f64>,
+    /// The gradient of the Lagrangian.
+    dual_residual: Vec<f64>,
+}
+
+/// With the scaled changes of the slacks and the multipliers.
+struct Direction(Move, Vec<f64>, Vec<f64>);
+
+/// Returns the last iterate, and whether it solves the problem.
+pub(crate) fn solve(program: &ConeProgram, start: &[f64], aim: Aim, stop: &Stop) -> (Solution, bool) {
+    let mut iterate = Iterate::new(program, start, aim);
+    let (first_size, mut lingering, mut is_solved) = (norm(&iterate.z), 0, false);
+    let least = aim.gap.max(aim.fall * dot(&iterate.s, &iterate.z));
+    for iteration in (0..MAX_ITERATIONS).take_while(|_| !stop.is_due()) {
+        let newton = iterate.linearise();
+        let (gap, count) = (dot(&iterate.s, &iterate.z), iterate.system.cones.len() as f64);
+        let goal = least.max(aim.share * iterate.system.x[program.objective].abs());
+        if gap <= goal && newton.dual_error() <= 0.1 * gap / count {
+            lingering += 1;
+            is_solved = iterate.is_inside(&newton) || lingering > MAX_LINGERING;
+        }
+        if is_solved {
+            tracing::debug!(
+                iteration,
+                columns = iterate.system.costs.len(),
+                rows = iterate.s.len(),
+                gap,
+                "interior point"
+            );
+            iterate.cancel_dual_residual(&newton);
+            break;
+        }
+        let length = iterate.step(&newton, gap / count, 0.5 * goal / count);
+        tracing::trace!(
+            gap,
+            length,
+            dual_error = newton.dual_error(),
+            changes = iterate.system.changes_of_variables(),
+            "step"
+        );
+        if !(length > SHORTEST_STEP && norm(&iterate.z) < DIVERGENCE * first_size) {
+            break;
+        }
+    }
+    (Solution { x: iterate.system.x, multipliers: iterate.z }, is_solved)
+}
+
+impl Iterate {
+    /// Slacks that are loosened in proportion to their rows, and multipliers that centre them.
+    fn new(program: &ConeProgram, start: &[f64], aim: Aim) -> Self {
+        let (system, sizes) = (System::new(program, start), program.sizes(start));
+        let sizes: Vec<f64> = program.blocks.iter().map(|block| size_of(block, &sizes)).collect();
+        let blocks = program.blocks.iter().zip(&program.margins).zip(&sizes);
+        let worst =
+            blocks.map(|((block, margin), size)| (margin - slack(block, start)) / size).fold(0.0, f64::max);
+        let headroom = (HEADROOM * worst).min(1.0).max(aim.headroom).max(LEAST_HEADROOM);
+        let mut s = system.slacks();
+        let mut z = s.clone();
+        for (cone, size) in system.cones.iter().zip(sizes) {
+            let (s, z) = (&mut s[cone.clone()], &mut z[cone.clone()]);
+            let length = norm(&s[1..]);
+            s[0] = length + (s[0] - length).abs().max(headroom * size);
+            let square = cone::depth(s).powi(2);
+            z.iter_mut().zip(&*s).for_each(|(z, s)| *z = -s / square);
+            z[0] = -z[0];
+        }
+        let mut iterate = Self { system, s, z };
+        // The objective changes by this much within the slacks, so the multipliers have to be that large.
+        let factor = iterate.linearise().factor;
+        let mut costs = iterate.system.costs.clone();
+        factor.solve_left(&mut costs);
+        let reach = norm(&costs).max(aim.gap / iterate.s.len() as f64).max(f64::MIN_POSITIVE.sqrt().sqrt());
+        iterate.z.iter_mut().for_each(|z| *z *= reach);
+        iterate
+    }
+
+    fn linearise(&mut self) -> Newton {
+        let (Self { system, s, z }, mut axes) = (&mut *self, Vec::new());
+        axes.resize(s.len(), 0.0);
+        let scaling =
+            |cone: &Range<usize>| cone::scaling(&s[cone.clone()], &z[cone.clone()], &mut axes[cone.clone()]);
+        let sizes: Vec<f64> = system.cones.iter().map(scaling).collect();
+        let mut factor = system.factor(&axes, &sizes, z);
+        while factor.independence < DEPENDENT && system.changes_of_variables() < MAX_CHANGES {
+            system.change_variables(factor);
+            factor = system.factor(&axes, &sizes, z);
+        }
+        let (mut primal_residual, mut dual_residual) = (system.slacks(), system.costs.clone());
+        add_multiple(&mut primal_residual, -1.0, s);
+        add_multiple(&mut dual_residual, -1.0, &system.gradient(z));
+        let mut newton =
+            Newton { axes, sizes, lambda: Vec::new(), factor, primal_residual: Vec::new(), dual_residual };
+        newton.lambda = newton.scaled(system, z.clone(), 1.0);
+        newton.primal_residual = newton.scaled(system, primal_residual, -1.0);
+        newton
+    }
+
+    /// Whether the true slacks are within half of the way from the iterate's to the boundary.
+    fn is_inside(&self, newton: &Newton) -> bool {
+        newton.longest_step(&self.system, &newton.primal_residual) >= 2.0
+    }
+
+    /// A predictor and a corrector, towards a complementarity of no less than `least`. Returns the length.
+    fn step(&mut self, newton: &Newton, mu: f64, least: f64) -> f64 {
+        let system = &self.system;
+        let mut aim: Vec<f64> = newton.lambda.iter().map(|lambda| -lambda).collect();
+        let Direction(step, ds, dz) = newton.direction(system, &aim);
+        let [primal, dual] = self.lengths(newton, &step, [&ds, &dz], 1.0);
+        let after = |((lambda, ds), dz): ((&f64, &f64), &f64)| (lambda + primal * ds) * (lambda + dual * dz);
+        let reached =
+            newton.lambda.iter().zip(&ds).zip(&dz).map(after).sum::<f64>() / system.cones.len() as f64;
+        let target = (mu * (reached / mu).min(1.0).powi(3)).max(least);
+        // The product of the predictor's steps says little about a step that is cut short.
+        let ds: Vec<f64> = ds.iter().map(|ds| ds * (2.0 * primal.min(dual)).min(1.0)).collect();
+        for cone in &system.cones {
+            let (lambda, product) = (&newton.lambda[cone.clone()], (&ds[cone.clone()], &dz[cone.clone()]));
+            cone::towards_the_path(lambda, target, product, &mut aim[cone.clone()]);
+        }
+        let Direction(step, ds, dz) = newton.direction(system, &aim);
+        let [primal, dual] = self.lengths(newton, &step, [&ds, &dz], TO_THE_BOUNDARY);
+        if !(dot(&ds, &dz).is_finite() && dot(&step.variables, &step.variables).is_finite()) {
+            return 0.0;
+        }
+        add_multiple(&mut self.s, primal, &newton.scaled(system, ds, 1.0));
+        add_multiple(&mut self.z, dual, &newton.scaled(system, dz, -1.0));
+        // A slack that can absorb what its curves take leaves no residual to be mended later.
+        for (slack, shortfall) in system.shortfalls(&step, primal) {
+            self.s[slack] -= if shortfall < 0.5 * self.s[slack] { shortfall } else { 0.0 };
+        }
+        self.system.advance(step, primal);
+        primal.max(dual)
+    }
+
+    /// The primal and the dual step length. Curves tie them together, and shorten them until the
+    /// tangents are still a fair guide.
+    fn lengths(&self, newton: &Newton, step: &Move, changes: [&[f64]; 2], share: f64) -> [f64; 2] {
+        let lengths = changes.map(|change| (share * newton.longest_step(&self.system, change)).min(1.0));
+        if self.system.bends.is_empty() {
+            return lengths;
+        }
+        let residuals =
+            newton.lambda.iter().zip(&newton.primal_residual).map(|(lambda, r)| (lambda * r).abs());
+        let at_stake = dot(&self.s, &self.z) + residuals.sum::<f64>() + newton.dual_error();
+        let mut length = lengths[0].min(lengths[1]);
+        while length > SHORTEST_STEP {
+            let shortfalls = self.system.shortfalls(step, length).into_iter();
+            if shortfalls.map(|(slack, shortfall)| self.z[slack] * shortfall).sum::<f64>()
+                <= 0.6 * length * at_stake
+            {
+                break;
+            }
+            length *= 0.5;
+        }
+        [length; 2]
+    }
+
+    /// A last step in the multipliers alone, after which the Lagrangian is flat but for rounding.
+    fn cancel_dual_residual(&mut self, newton: &Newton) {
+        let mut variables = newton.dual_residual.clone();
+        newton.factor.solve(&mut variables);
+        let (step, rates) = self.system.along(variables);
+        let change = newton.scaled(&self.system, rates, -1.0);
+        add_multiple(&mut self.z, 1.0, &newton.scaled(&self.system, change, -1.0));
+        if !self.system.bends.is_empty() {
+            self.system.advance(step, -1.0);
+        }
+    }
+}
+
+impl Newton {
+    /// Wv if `sign` is 1, and W⁻¹v if it is −1.
+    fn scaled(&self, system: &System, mut v: Vec<f64>, sign: f64) -> Vec<f64> {
+        for (cone, size) in system.cones.iter().zip(&self.sizes) {
+            cone::scale(&mut v[cone.clone()], &self.axes[cone.clone()], *size, sign);
+        }
+        v
+    }
+
+    /// The step that mends both residuals, and whose scaled changes add up to `aim`.
+    fn direction(&self, system: &System, aim: &[f64]) -> Direction {
+        let mut pull = aim.to_vec();
+        add_multiple(&mut pull, -1.0, &self.primal_residual);
+        let mut variables = system.gradient(&self.scaled(system, pull, -1.0));
+        add_multiple(&mut variables, -1.0, &self.dual_residual);
+        self.factor.solve(&mut variables);
+        let (step, rates) = system.along(variables);
+        let (mut ds, mut dz) = (self.scaled(system, rates, -1.0), aim.to_vec());
+        add_multiple(&mut ds, 1.0, &self.primal_residual);
+        add_multiple(&mut dz, -1.0, &ds);
+        Direction(step, ds, dz)
+    }
+
+    fn longest_step(&self, system: &System, change: &[f64]) -> f64 {
+        let urgencies =
+            system.cones.iter().map(|cone| cone::urgency(&self.lambda[cone.clone()], &change[cone.clone()]));
+        1.0 / urgencies.fold(0.0, f64::max)
+    }
+
+    /// What the dual residual is worth in the objective's units.
+    fn dual_error(&self) -> f64 {
+        let mut residual = self.dual_residual.clone();
+        self.factor.solve_left(&mut residual);
+        dot(&residual, &residual)
+    }
+}

@@ -1,0 +1,194 @@
+//! The problem as the interior-point method sees it: slacks s(x) that have to lie in their cones.
+
+use std::ops::Range;
+
+use sip_interval::Interval;
+use sip_tape::Function;
+use sip_tape::conic::{Curve, Part};
+
+use super::rows::{Gram, Rows};
+use crate::blocks::{Row, width};
+use crate::cone_program::ConeProgram;
+use crate::dense::{Cholesky, add_multiple};
+
+/// How near a curve's argument comes to an edge at which the slope is infinite.
+const EDGE_DISTANCE: f64 = 1e-12;
+/// Beyond this value a curve goes on as a parabola, so that nothing overflows.
+const HUGE: f64 = 1e40;
+
+/// A curve of one slack. Outside `smooth` it goes on as a parabola, so it is convex everywhere.
+pub(super) struct Bend {
+    pub(super) slack: usize,
+    pub(super) argument: usize,
+    weight: f64,
+    function: Function,
+    smooth: Interval,
+}
+
+/// The part of a curve's range on which it has finite derivatives.
+pub(crate) fn smooth_part<W, F>(curve: &Curve<W, F>) -> Interval {
+    let range = curve.inside.intersect(curve.function.preimage(Interval::symmetric(HUGE), curve.inside));
+    let range = if range.is_empty() { curve.inside } else { range };
+    let moved =
+        |end: f64, sign: f64| match end.is_infinite() || curve.function.is_smooth_on(Interval::point(end)) {
+            true => end,
+            false => end + sign * EDGE_DISTANCE * end.abs().max(range.width().min(1.0)),
+        };
+    Interval::new(moved(range.lo(), 1.0), moved(range.hi(), -1.0))
+}
+
+impl Bend {
+    /// The value, the slope and the second derivative.
+    pub(super) fn at(&self, argument: f64) -> [f64; 3] {
+        let (nearest, mut series) = (self.smooth.clamp(argument), [Interval::ZERO; 3]);
+        self.function.series(Interval::point(nearest), &mut series);
+        let ([value, slope, half], step) = (series.map(|term| self.weight * term.mid()), argument - nearest);
+        let half = half.max(0.0);
+        [value + step * (slope + step * half), slope + 2.0 * step * half, 2.0 * half]
+    }
+}
+
+pub(super) struct System {
+    /// Those with a slack, and then the curves' arguments.
+    rows: Rows,
+    /// The rows' values at the current point.
+    values: Vec<f64>,
+    pub(super) cones: Vec<Range<usize>>,
+    pub(super) bends: Vec<Bend>,
+    /// Each curve's value, slope and second derivative at the current point.
+    shapes: Vec<[f64; 3]>,
+    pub(super) costs: Vec<f64>,
+    /// The changes of variables so far, oldest first.
+    bases: Vec<Cholesky>,
+    free: Vec<usize>,
+    pub(super) x: Vec<f64>,
+}
+
+/// A move of the variables, and what it does to each row.
+pub(super) struct Move {
+    pub(super) variables: Vec<f64>,
+    rows: Vec<f64>,
+}
+
+impl System {
+    pub(super) fn new(program: &ConeProgram, x: &[f64]) -> Self {
+        let (free, mut places) = (program.free_columns(), vec![None; x.len()]);
+        free.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
+        let (mut rows, mut values) = (Rows::new(free.len()), Vec::new());
+        let mut push = |row: &Row, margin: f64| {
+            rows.push(row.mids.len(), row.entries().filter_map(|(j, entry)| Some((places[j]?, entry))));
+            values.push(row.value(x) - margin);
+            values.len() - 1
+        };
+        let mut cones = Vec::new();
+        for (block, margin) in program.blocks.iter().zip(&program.margins) {
+            let own = block.forms().take(width(block)).enumerate();
+            let last = own.map(|(k, row)| push(row, if k == 0 { *margin } else { 0.0 })).last().unwrap_or(0);
+            cones.push(last + 1 - width(block)..last + 1);
+        }
+        let mut bends = Vec::new();
+        for (block, cone) in program.blocks.iter().zip(&cones) {
+            let Part::Above(_, curves) = &**block else { continue };
+            bends.extend(curves.iter().map(|curve| Bend {
+                slack: cone.start,
+                argument: push(&curve.argument, 0.0),
+                weight: curve.weight.mid(),
+                function: curve.function,
+                smooth: smooth_part(curve),
+            }));
+        }
+        let costs = free.iter().map(|&j| f64::from(u8::from(j == program.objective))).collect();
+        let shapes = bends.iter().map(|bend| bend.at(values[bend.argument])).collect();
+        Self { rows, values, cones, bends, shapes, costs, bases: Vec::new(), free, x: x.to_vec() }
+    }
+
+    /// s(x).
+    pub(super) fn slacks(&self) -> Vec<f64> {
+        let mut slacks = self.values[..self.rows.len() - self.bends.len()].to_vec();
+        self.bends.iter().zip(&self.shapes).for_each(|(bend, shape)| slacks[bend.slack] -= shape[0]);
+        slacks
+    }
+
+    /// A move, and the slacks' derivatives along it.
+    pub(super) fn along(&self, variables: Vec<f64>) -> (Move, Vec<f64>) {
+        let rows = self.rows.times(&variables);
+        let mut rates = rows[..rows.len() - self.bends.len()].to_vec();
+        self.bends
+            .iter()
+            .zip(&self.shapes)
+            .for_each(|(bend, shape)| rates[bend.slack] -= shape[1] * rows[bend.argument]);
+        (Move { variables, rows }, rates)
+    }
+
+    /// The gradient of `weights` · s(x).
+    pub(super) fn gradient(&self, weights: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.rows.columns];
+        weights.iter().enumerate().for_each(|(i, weight)| self.rows.add_to(&mut gradient, *weight, i));
+        for (bend, shape) in self.bends.iter().zip(&self.shapes) {
+            self.rows.add_to(&mut gradient, -weights[bend.slack] * shape[1], bend.argument);
+        }
+        gradient
+    }
+
+    /// How far each slack with curves falls short of its tangent, after part of a move.
+    pub(super) fn shortfalls(&self, step: &Move, length: f64) -> Vec<(usize, f64)> {
+        let mut shortfalls: Vec<(usize, f64)> = Vec::new();
+        for (bend, [value, slope, _]) in self.bends.iter().zip(&self.shapes) {
+            let change = length * step.rows[bend.argument];
+            let shortfall = bend.at(self.values[bend.argument] + change)[0] - value - slope * change;
+            match shortfalls.last_mut() {
+                Some((slack, total)) if *slack == bend.slack => *total += shortfall,
+                _ => shortfalls.push((bend.slack, shortfall)),
+            }
+        }
+        shortfalls
+    }
+
+    pub(super) fn advance(&mut self, Move { mut variables, rows }: Move, length: f64) {
+        self.bases.iter().rev().for_each(|basis| basis.solve_right(&mut variables));
+        self.free.iter().zip(variables).for_each(|(&j, step)| self.x[j] += length * step);
+        add_multiple(&mut self.values, length, &rows);
+        self.shapes = self.bends.iter().map(|bend| bend.at(self.values[bend.argument])).collect();
+    }
+
+    /// Factors JᵀW⁻²J plus the Hessian of the Lagrangian, as a sum of outer products.
+    pub(super) fn factor(&self, axes: &[f64], sizes: &[f64], multipliers: &[f64]) -> Cholesky {
+        let (mut gram, rows) = (Gram::new(&self.rows), &self.rows);
+        let (mut bends, mut along) =
+            (self.bends.iter().zip(&self.shapes).peekable(), vec![0.0; rows.columns]);
+        for (cone, size) in self.cones.iter().zip(sizes) {
+            let (head, tail, inverse) = (cone.start, cone.start + 1..cone.end, 1.0 / size);
+            if tail.is_empty() && bends.peek().is_none_or(|(bend, _)| bend.slack != head) {
+                gram.add_row(rows, inverse, head);
+                continue;
+            }
+            along.fill(0.0);
+            tail.clone().for_each(|i| rows.add_to(&mut along, axes[i], i));
+            while let Some((bend, [_, slope, second])) = bends.next_if(|(bend, _)| bend.slack == head) {
+                rows.add_to(&mut along, *slope, bend.argument);
+                gram.add_row(rows, (multipliers[head] * second).sqrt(), bend.argument);
+            }
+            let first = gram.next_row();
+            rows.add_to(first, axes[head] * inverse, head);
+            add_multiple(first, -inverse, &along);
+            rows.add_to(&mut along, -1.0 - axes[head], head);
+            for i in tail {
+                let row = gram.next_row();
+                rows.add_to(row, inverse, i);
+                add_multiple(row, axes[i] * inverse / (1.0 + axes[head]), &along);
+            }
+        }
+        gram.factor()
+    }
+
+    pub(super) fn changes_of_variables(&self) -> usize {
+        self.bases.len()
+    }
+
+    /// Goes over to the variables Rx, in which the matrix that R factors is the identity.
+    pub(super) fn change_variables(&mut self, factor: Cholesky) {
+        self.rows.divide(&factor);
+        factor.solve_left(&mut self.costs);
+        self.bases.push(factor);
+    }
+}

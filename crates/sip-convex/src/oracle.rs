@@ -1,0 +1,87 @@
+//! A lower-level program that is concave over a convex set is one convex solve.
+
+use sip_core::{Answer, Problem, Proven, Query};
+use sip_interval::Interval;
+use sip_model::Program;
+use sip_tape::Tape;
+
+use crate::blocks::{Block, Template};
+use crate::certificate::Certificate;
+use crate::cone_program::ConeProgram;
+use crate::interior::{self, Aim};
+
+/// The gap of a solve, as a share of the size of the terms of g. It is well above their rounding.
+const ACCURACY: f64 = 1e-11;
+
+/// Convex constraints on some columns, each with its blocks and its extras.
+pub(crate) struct Restated(Vec<(Vec<Block>, Vec<Interval>)>);
+
+impl Restated {
+    /// None unless all of `tapes` ≤ 0 are known to be convex on the box.
+    pub(crate) fn of(tapes: impl IntoIterator<Item = Tape>, sides: &[Interval]) -> Option<Self> {
+        let restate = |tape: Tape| {
+            Template::of(&tape, sides, &[])
+                .map(|mut template| (template.at(&[&[]]).concat(), template.extras))
+        };
+        tapes.into_iter().map(restate).collect::<Option<_>>().map(Self)
+    }
+
+    pub(crate) fn problem(&self, sides: &[Interval], objective: usize) -> ConeProgram<'_> {
+        let mut problem = ConeProgram::new(sides, objective);
+        self.0.iter().for_each(|(blocks, extras)| drop(problem.add(blocks, sides.len(), extras)));
+        problem
+    }
+}
+
+/// Maximises a constraint that is concave in its indices over a convex index set, such as a budget, a
+/// polytope or an ellipsoid, and proves a bound.
+pub struct ConcaveOracle<'a> {
+    program: &'a Program,
+}
+
+impl<'a> ConcaveOracle<'a> {
+    /// An oracle for the constraints of `program`.
+    pub fn new(program: &'a Program) -> Self {
+        Self { program }
+    }
+
+    /// None unless the lower-level program is concave at this x, and has been solved.
+    pub fn maximize(&self, query: &Query) -> Option<Answer> {
+        let (program, piece) = (self.program, &self.program.pieces()[query.constraint]);
+        let [body] = &piece.branches[..] else { return None };
+        let (body, count) = (program.fold_x(body, query.x), piece.index_box.len());
+        // The last column is at least −g.
+        let sides = [&piece.index_box[..], &[Interval::ENTIRE]].concat();
+        let conditions = piece.conditions.iter().map(|condition| program.fold_x(condition, query.x));
+        let restated =
+            Restated::of([body.scaled_minus_input(-1.0, count)].into_iter().chain(conditions), &sides)?;
+        let mut problem = restated.problem(&sides, count);
+        problem.close(&[]);
+
+        let start: Vec<f64> = problem
+            .sides
+            .iter()
+            .enumerate()
+            .map(|(j, side)| if j < count { side.mid() } else { side.clamp(0.0) })
+            .collect();
+        let size = body.range(&piece.index_box, &mut Default::default()).width();
+        let gap = Some(ACCURACY * size).filter(|gap| gap.is_normal())?;
+        let (solution, is_solved) = interior::solve(&problem, &start, Aim::cold(gap, ACCURACY), &query.stop);
+        let certificate = Certificate::new(&problem, &solution);
+        if !is_solved {
+            return certificate
+                .is_infeasible()
+                .then(|| Answer::default().with_bound(Proven::certified(f64::NEG_INFINITY)));
+        }
+        let mut least = certificate.bound_over_the_box();
+        if least < solution.x[count] - 2.0 * gap && solution.x[count] > -query.threshold {
+            least = least.max(certificate.bound_by_levers());
+        }
+        let indices = &program.constraints()[query.constraint].indices;
+        let y: Vec<f64> = indices.iter().zip(&solution.x).map(|(index, y)| index.nearest(*y)).collect();
+        let mut answer =
+            Answer::new(vec![Some(y).filter(|y| program.contains(query.constraint, query.x, y))?]);
+        answer.nodes = 1;
+        Some(answer.with_bound(Proven::certified(-least)))
+    }
+}

@@ -1,0 +1,330 @@
+//! The finite problem of a convex program.
+
+use std::ops::Range;
+
+use sip_core::{Cut, FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, Problem, Proven};
+use sip_model::Program;
+
+use crate::blocks::{Block, slack};
+use crate::certificate::Certificate;
+use crate::cone_program::{ConeProgram, Solution, size_of};
+use crate::dense::dot;
+use crate::interior::{self, Aim};
+use crate::remez::Reference;
+use crate::working::Instances;
+
+/// The share of the gap that margins on the index points may cost. The rest is for the solver and the proof.
+const MARGIN_SHARE: f64 = 0.6;
+/// The share of the gap to which the interior-point method solves.
+const SOLVER_SHARE: f64 = 0.3;
+/// While new cuts are still going to move the objective, this share of that move is accuracy enough.
+const EARLY_ACCURACY: f64 = 0.01;
+/// In the first solve, this share of the objective is.
+const FIRST_ACCURACY: f64 = 1e-3;
+/// And so is this share of the gap that it starts from, as nothing is known yet of the rounding errors.
+const FIRST_FALL: f64 = 1e-14;
+/// Later, no gap is smaller than this share of the terms that cancel in it.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// How far a variable may at first go from zero. A fence that holds it back moves out by the same factor.
+const REACH: f64 = 1e3;
+/// Beyond this, the finite problem is taken to have no minimum.
+const MAX_REACH: f64 = 1e30;
+/// The working set keeps this many later index points for each column.
+const KEPT_FOR_EACH_COLUMN: usize = 4;
+/// And never fewer than this, since so few cost next to nothing.
+const ALWAYS_KEPT: usize = 40;
+/// Up to this many columns, levers cost too little to wait until they would close the gap.
+const CHEAP_LEVERS: usize = 60;
+/// The bytes of one coefficient, with its radius and its copies in the solver.
+const BYTES_FOR_EACH_ENTRY: usize = 20;
+
+/// Minimises a program's objective subject to those of its stored points that are convex.
+///
+/// Its point lies as far inside the cuts as the task's gap allows, and its bound is proven. Use one solver
+/// for one run.
+pub struct ConvexSolver<'a> {
+    instances: Instances<'a>,
+    memory: usize,
+    reference: Option<Reference>,
+    /// The latest solution, without extras.
+    x: Option<Vec<f64>>,
+    /// For each constraint, the sum of its multipliers there.
+    prices: Vec<f64>,
+    /// The objective's rise for each unit of margin.
+    price: f64,
+    reach: Vec<f64>,
+    /// How many cuts the first task had. They stay in the working set, as they hold every variable in place.
+    seeds: usize,
+}
+
+/// A solved problem, with the cuts that it holds and the blocks of each.
+struct Solved<'a> {
+    problem: ConeProgram<'a>,
+    cuts: Vec<usize>,
+    places: Vec<Range<usize>>,
+    solution: Solution,
+}
+
+impl<'a> ConvexSolver<'a> {
+    /// None if the objective is not known to be convex. `memory` is the budget in bytes.
+    pub fn new(program: &'a Program, memory: usize) -> Option<Self> {
+        let mut reach = vec![REACH; program.domain().len()];
+        reach[program.domain().len() - 1] = f64::INFINITY;
+        let prices = vec![0.0; program.constraints().len()];
+        Some(Self {
+            instances: Instances::new(program)?,
+            memory,
+            reference: None,
+            x: None,
+            prices,
+            price: 0.0,
+            reach,
+            seeds: 0,
+        })
+    }
+
+    /// Whether it leaves nothing out but domains and consequences, so that it solves the program itself.
+    pub fn is_whole(&self) -> bool {
+        let program = self.instances.program;
+        let mut constraints = program.constraints().iter().enumerate();
+        program.variables().iter().all(|variable| !variable.integer)
+            && constraints
+                .all(|(c, own)| own.is_domain || own.is_implied || self.instances.template(c).is_some())
+    }
+
+    fn by_exchange(&mut self, task: &FiniteTask) -> Option<FiniteAnswer> {
+        let reference = self.reference.as_mut()?;
+        let meets_all = reference.advance(&self.instances, MARGIN_SHARE * task.gap, &task.stop)?;
+        let (mut problem, places) = self.instances.problem_of(&reference.cuts);
+        problem.bounds = problem.blocks.len()..problem.blocks.len();
+        let solution = Solution { x: reference.x.clone(), multipliers: reference.multipliers.clone() };
+        let solved = Solved { problem, cuts: reference.cuts.clone(), places, solution };
+        let mut answer = self.answer(&solved, task, task.gap);
+        answer.status = if meets_all { FiniteStatus::Solved } else { FiniteStatus::Promising };
+        Some(answer)
+    }
+
+    fn by_interior_point(&mut self, task: &FiniteTask, first_new: usize) -> FiniteAnswer {
+        let finest = task.gap.max(ROUNDING * self.price);
+        let gap = finest.max(EARLY_ACCURACY * self.expected_rise(task, first_new));
+        let solved = match self.solve_working_set(task, gap) {
+            Ok(solved) => solved,
+            Err(answer) => return answer,
+        };
+        let mut answer = self.answer(&solved, task, gap);
+        let (activities, price) = activities(&solved);
+        let x = solved.solution.x[..self.reach.len()].to_vec();
+        let fences = solved.problem.weighted(&solved.solution).skip(solved.problem.bounds.end);
+        let rows = fences.flat_map(|(fence, multipliers)| fence.forms().zip(multipliers));
+        let held: Vec<usize> = rows
+            .filter(|(row, z)| row.value(&x) < 0.1 * row.constant.mid() && **z * row.constant.mid() > gap)
+            .map(|(row, _)| row.columns[0] as usize)
+            .collect();
+        let cuts = solved.cuts;
+
+        self.prices.fill(0.0);
+        answer
+            .multipliers
+            .iter()
+            .for_each(|&(cut, multiplier)| self.prices[task.cuts[cut].constraint] += multiplier);
+        let is_rough = gap > finest || self.x.is_none();
+        let has_missed_cuts = self.renew_working_set(task, &cuts, &activities, &x);
+        // While cuts keep coming, one of them may well do the fence's job.
+        if first_new == task.cuts.len() || self.x.is_some() && self.price > 0.0 && gap <= finest {
+            held.iter().for_each(|&j| self.reach[j] = (self.reach[j] * REACH).min(MAX_REACH));
+        }
+        if is_rough || has_missed_cuts || held.iter().any(|&j| self.reach[j] < MAX_REACH) {
+            answer.status = FiniteStatus::Promising;
+        }
+        (self.x, self.price) = (Some(x), price);
+        answer
+    }
+
+    /// Roughly how far the cuts from `first` on will raise the objective.
+    fn expected_rise(&self, task: &FiniteTask, first: usize) -> f64 {
+        let Some(x) = &self.x else { return 0.0 };
+        let mut worst = vec![0.0_f64; self.prices.len()];
+        for (position, cut) in task.cuts.iter().enumerate().skip(first) {
+            worst[cut.constraint] = worst[cut.constraint].max(self.instances.violation(position, cut, x));
+        }
+        dot(&worst, &self.prices).min(x[x.len() - 1].abs())
+    }
+
+    /// Starts warm with margins, then cold, and then without them, as they may leave no room.
+    fn solve_working_set(&self, task: &FiniteTask, gap: f64) -> Result<Solved<'_>, FiniteAnswer> {
+        let (program, all) = (self.instances.program, &self.instances.all);
+        let cuts: Vec<usize> = (0..all.len()).filter(|&cut| all[cut].is_working).collect();
+        let (mut problem, places) = self.instances.problem_of(&cuts);
+        if problem.sides.len().pow(2).saturating_mul(BYTES_FOR_EACH_ENTRY) > self.memory {
+            return Err(FiniteAnswer::new(FiniteStatus::OutOfMemory));
+        }
+        problem.close(&self.reach);
+        let known = self.x.iter().flatten().copied().chain(std::iter::repeat(0.0));
+        let start: Vec<f64> = problem.sides.iter().zip(known).map(|(side, x)| side.clamp(x)).collect();
+        let (sizes, margin) = (problem.sizes(&start), MARGIN_SHARE * gap / self.price);
+        for (&cut, place) in cuts.iter().zip(&places).filter(|_| margin.is_finite()) {
+            let most =
+                all[cut].position.map_or(0.0, |_| 0.5 * program.constraints()[all[cut].constraint].max_slack);
+            // With extras, the last block is the one that holds the others.
+            place.clone().for_each(|block| {
+                problem.margins[block] =
+                    (margin.min(FIRST_ACCURACY) * size_of(&problem.blocks[block], &sizes)).min(most)
+            });
+        }
+        let aim = |headroom: f64| Aim {
+            gap: SOLVER_SHARE * gap,
+            share: if self.x.is_none() { FIRST_ACCURACY } else { 0.0 },
+            headroom,
+            fall: if self.x.is_none() { FIRST_FALL } else { 0.0 },
+        };
+        let warm = self.x.as_ref().map(|_| (margin / EARLY_ACCURACY).min(1.0));
+        for (attempt, headroom) in
+            warm.into_iter().chain([1.0, 1.0]).enumerate().take(if warm.is_some() { 3 } else { 1 })
+        {
+            if attempt == 2 {
+                problem.margins.fill(0.0);
+            }
+            let (solution, is_solved) = interior::solve(&problem, &start, aim(headroom), &task.stop);
+            if is_solved {
+                return Ok(Solved { problem, cuts, places, solution });
+            } else if !task.stop.is_due() && Certificate::new(&problem, &solution).is_infeasible() {
+                let solved = Solved { problem, cuts, places, solution };
+                let mut answer =
+                    FiniteAnswer::new(FiniteStatus::Exhausted).with_bound(Proven::certified(f64::INFINITY));
+                answer.culprits = culprits(&solved);
+                return Err(answer);
+            }
+        }
+        Err(FiniteAnswer::new(FiniteStatus::Unfinished))
+    }
+
+    fn answer(&self, solved: &Solved, task: &FiniteTask, gap: f64) -> FiniteAnswer {
+        let Solved { problem, solution, .. } = solved;
+        let (certificate, program) = (Certificate::new(problem, solution), self.instances.program);
+        let mut bound = certificate.bound_over_the_box();
+        let may_close = task.cutoff < solution.x[problem.objective] + gap;
+        if bound < task.cutoff.min(solution.x[problem.objective] - gap)
+            && (may_close || problem.sides.len() <= CHEAP_LEVERS)
+        {
+            bound = bound.max(certificate.bound_by_levers());
+        }
+        let x = &solution.x[..program.variables().len()];
+        let mut answer = FiniteAnswer::solved(x.to_vec()).with_bound(Proven::certified(bound));
+        let weighted: Vec<_> = problem.weighted(solution).collect();
+        let is_vertex = problem.bounds.is_empty() && self.reference.is_some();
+        let activities =
+            if is_vertex { vec![f64::INFINITY; solved.cuts.len()] } else { activities(solved).0 };
+        let active =
+            solved.cuts.iter().zip(&solved.places).zip(activities).filter(|(_, activity)| *activity >= 1.0);
+        answer.multipliers = active
+            .map(|((&cut, place), _)| {
+                (cut, multiplier(program, &task.cuts[cut], x, &weighted[place.clone()]))
+            })
+            .collect();
+        answer.nodes = 1;
+        answer
+    }
+
+    /// Drops the least active index points from a crowded working set, and takes back those that `x`
+    /// violates. Returns whether there were any.
+    fn renew_working_set(
+        &mut self,
+        task: &FiniteTask,
+        working: &[usize],
+        activities: &[f64],
+        x: &[f64],
+    ) -> bool {
+        let all = &self.instances.all;
+        let is_missed =
+            |&cut: &usize| !all[cut].is_working && self.instances.violation(cut, &task.cuts[cut], x) > 0.0;
+        let missed: Vec<usize> = (0..all.len()).filter(is_missed).collect();
+        let mut ranked: Vec<_> = working
+            .iter()
+            .zip(activities)
+            .filter(|(cut, _)| **cut >= self.seeds && all[**cut].position.is_some())
+            .collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(a.1));
+        for (&cut, _) in ranked
+            .into_iter()
+            .skip(ALWAYS_KEPT + KEPT_FOR_EACH_COLUMN * x.len())
+            .filter(|(_, activity)| **activity < 1.0)
+        {
+            self.instances.all[cut].is_working = false;
+        }
+        missed.iter().for_each(|&cut| self.instances.all[cut].is_working = true);
+        !missed.is_empty()
+    }
+}
+
+impl FiniteSolver for ConvexSolver<'_> {
+    fn solve(&mut self, task: &FiniteTask) -> FiniteAnswer {
+        if task.cuts.len().saturating_mul(self.reach.len() * BYTES_FOR_EACH_ENTRY) > self.memory {
+            return FiniteAnswer::new(FiniteStatus::OutOfMemory);
+        }
+        let first_new = self.instances.all.len();
+        self.instances.load(task.cuts);
+        if first_new == 0 {
+            (self.seeds, self.reference) = (task.cuts.len(), Reference::new(&self.instances));
+        }
+        self.by_exchange(task).unwrap_or_else(|| {
+            self.reference = None;
+            self.by_interior_point(task, first_new)
+        })
+    }
+}
+
+/// For each cut, its share of the price over its share of slack: above 1 if it is active. And the price
+/// of a margin on the index points, as a share of their sizes.
+fn activities(Solved { problem, places, solution, .. }: &Solved) -> (Vec<f64>, f64) {
+    let sizes = problem.sizes(&solution.x);
+    let of_block = |(block, multipliers): (&Block, &[f64])| {
+        let size = size_of(block, &sizes);
+        (multipliers[0] * size, slack(block, &solution.x).max(0.0) / size)
+    };
+    let blocks: Vec<(f64, f64)> =
+        problem.weighted(solution).take(problem.bounds.start).map(of_block).collect();
+    let price: f64 = blocks.iter().map(|(price, _)| price).sum();
+    let activity = |place: &Range<usize>| {
+        blocks[place.clone()].iter().map(|(own, slack)| own / price / slack).fold(0.0, f64::max)
+    };
+    (places.iter().map(activity).collect(), price)
+}
+
+/// The cuts whose multipliers have grown without bound.
+fn culprits(Solved { problem, cuts, places, solution }: &Solved) -> Vec<usize> {
+    let sizes = problem.sizes(&solution.x);
+    let weights: Vec<f64> =
+        problem.weighted(solution).map(|(block, z)| z[0] * size_of(block, &sizes)).collect();
+    let mut solution = solution.clone();
+    let least = FIRST_ACCURACY * FIRST_ACCURACY * weights.iter().fold(0.0, |a: f64, b| a.max(*b));
+    let is_culprit = |place: &Range<usize>| weights[place.clone()].iter().any(|weight| *weight > least);
+    // They are named only if they prove it without the others.
+    let starts: Vec<usize> = problem
+        .blocks
+        .iter()
+        .scan(0, |next, block| Some(std::mem::replace(next, *next + crate::blocks::width(block))))
+        .collect();
+    for block in places.iter().filter(|place| !is_culprit(place)).flat_map(Clone::clone) {
+        solution.multipliers[starts[block]..][..crate::blocks::width(&problem.blocks[block])].fill(0.0);
+    }
+    let is_enough = Certificate::new(problem, &solution).is_infeasible();
+    cuts.iter()
+        .zip(places)
+        .filter(|(_, place)| !is_enough || is_culprit(place))
+        .map(|(cut, _)| *cut)
+        .collect()
+}
+
+/// The multiplier of a cut as the model states it: the objective's rise if that is tightened by one.
+fn multiplier(program: &Program, cut: &Cut, x: &[f64], blocks: &[(&Block, &[f64])]) -> f64 {
+    let rows = || blocks.iter().flat_map(|(block, multipliers)| block.forms().zip(*multipliers));
+    rows().filter_map(|(row, z)| Some(-z * row.shift?)).reduce(|a, b| a + b).unwrap_or_else(|| {
+        // The cut has been rescaled, so its gradient is compared with that of its blocks.
+        let mut gradient = vec![0.0; x.len()];
+        program.at_index(cut.constraint, &cut.y).gradient(x, &mut gradient);
+        let along = |(row, z): (&crate::blocks::Row, &f64)| {
+            -z * row.entries().map(|(j, a)| a * gradient.get(j).unwrap_or(&0.0)).sum::<f64>()
+        };
+        rows().map(along).sum::<f64>() / dot(&gradient, &gradient)
+    })
+}

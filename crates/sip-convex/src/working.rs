@@ -1,0 +1,92 @@
+//! The stored points as blocks, and those among them that the next solve works with.
+
+use sip_core::{Cut, Problem};
+use sip_interval::Interval;
+use sip_model::Program;
+
+use crate::blocks::{Block, Template, slack};
+use crate::cone_program::ConeProgram;
+
+/// One stored point.
+pub(crate) struct Instance {
+    pub(crate) constraint: usize,
+    /// None if its constraint is not convex.
+    pub(crate) blocks: Vec<Block>,
+    /// Its first coordinate; none for an ordinary constraint.
+    pub(crate) position: Option<f64>,
+    pub(crate) is_working: bool,
+}
+
+pub(crate) struct Instances<'a> {
+    pub(crate) program: &'a Program,
+    templates: Vec<Option<Template>>,
+    /// Objective ≤ last column, unless that is a variable already. Its extras come with it.
+    pub(crate) objective: (Vec<Block>, Vec<Interval>),
+    /// One for each cut.
+    pub(crate) all: Vec<Instance>,
+}
+
+impl<'a> Instances<'a> {
+    /// None if the objective is not known to be convex.
+    pub(crate) fn new(program: &'a Program) -> Option<Self> {
+        let (sides, count) = (program.domain(), program.variables().len());
+        let mut objective = Default::default();
+        if !program.has_objective_variable() {
+            let mut template =
+                Template::of(&program.objective_tape().scaled_minus_input(1.0, count), sides, &[])?;
+            objective = (template.at(&[&[]]).concat(), template.extras);
+        }
+        let templates = program.pieces().iter().map(|piece| match &piece.branches[..] {
+            [body] => Template::of(body, &sides[..count], &piece.index_box),
+            _ => None,
+        });
+        Some(Self { program, templates: templates.collect(), objective, all: Vec::new() })
+    }
+
+    pub(crate) fn template(&self, constraint: usize) -> Option<&Template> {
+        self.templates[constraint].as_ref()
+    }
+
+    /// Makes blocks of the cuts that are new.
+    pub(crate) fn load(&mut self, cuts: &[Cut]) {
+        for run in cuts[self.all.len()..].chunk_by(|a, b| a.constraint == b.constraint) {
+            let points: Vec<&[f64]> = run.iter().map(|cut| &cut.y[..]).collect();
+            let template = self.templates[run[0].constraint].as_mut();
+            let blocks =
+                template.map_or_else(|| vec![Vec::new(); run.len()], |template| template.at(&points));
+            self.all.extend(run.iter().zip(blocks).map(|(cut, blocks)| Instance {
+                constraint: cut.constraint,
+                blocks,
+                position: cut.y.first().copied(),
+                is_working: true,
+            }));
+        }
+    }
+
+    /// The problem of the objective and these cuts, and the blocks of each in it.
+    pub(crate) fn problem_of(&self, cuts: &[usize]) -> (ConeProgram<'_>, Vec<std::ops::Range<usize>>) {
+        let (sides, count) = (self.program.domain(), self.program.variables().len());
+        let mut problem = ConeProgram::new(sides, sides.len() - 1);
+        problem.add(&self.objective.0, sides.len(), &self.objective.1);
+        let places = cuts.iter().map(|&cut| {
+            let Instance { constraint, blocks, .. } = &self.all[cut];
+            problem.add(blocks, count, self.template(*constraint).map_or(&[], |template| &template.extras))
+        });
+        let places = places.collect();
+        (problem, places)
+    }
+
+    /// By how much `x` violates a cut. Extras have no values here, so a cut with any asks the model.
+    pub(crate) fn violation(&self, position: usize, cut: &Cut, x: &[f64]) -> f64 {
+        match self.template(cut.constraint) {
+            Some(template) if !template.extras.is_empty() => {
+                self.program.value(cut.constraint, &x[..self.program.variables().len()], &cut.y)
+            }
+            _ => self.all[position]
+                .blocks
+                .iter()
+                .map(|block| -slack(block, x))
+                .fold(f64::NEG_INFINITY, f64::max),
+        }
+    }
+}

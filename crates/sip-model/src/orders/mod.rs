@@ -1,0 +1,264 @@
+//! Writes an expression in a small positive r as rᵏ × a rest × exp(rʲ × another rest), with j < 0.
+//!
+//! Every step is an identity for each r > 0 at which the expression has a value, and the result has a value
+//! there too. So the rest has the expression's sign, however well or badly the powers are chosen. They are
+//! chosen so that the rest is finite and not zero at r = 0, where an enclosure can then tell its sign.
+
+mod quotient;
+mod sample;
+mod series;
+
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+pub(crate) use sample::Sample;
+use sip_tape::Function;
+
+use crate::exact::Rational;
+use crate::graph::{Binary, Graph, Id, Node, has};
+
+/// The most powers of r that cancellation may bring out of one expression.
+const MAX_DIVISIONS: i32 = 10;
+/// Beyond this, a power of r is no use in doubles.
+const MAX_ORDER: i32 = 1000;
+
+/// The range of r is too wide for a series, or for the sign of a kink.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TooWide;
+
+/// r^`order` × `rest`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Power {
+    pub(crate) order: i32,
+    pub(crate) rest: Id,
+}
+
+/// `power` × exp(`exponent`), where that exponent has a negative order.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub(crate) power: Power,
+    exponent: Option<Power>,
+}
+
+pub(crate) struct Orders<'g> {
+    graph: &'g mut Graph,
+    /// A variable or an index.
+    r: Id,
+    /// For each node that has been looked at: z and d with node = z + r × d, where z is free of r.
+    at_zero: FxHashMap<Id, Option<Id>>,
+    quotients: FxHashMap<Id, Result<Option<Id>, TooWide>>,
+    sample: Sample,
+    /// The size of the graph at which dividing stops.
+    limit: usize,
+}
+
+impl Term {
+    fn of(order: i32, rest: Id) -> Self {
+        Self { power: Power { order, rest }, exponent: None }
+    }
+
+    fn with(self, rest: Id) -> Self {
+        Self { power: Power { rest, ..self.power }, ..self }
+    }
+}
+
+impl<'g> Orders<'g> {
+    pub(crate) fn new(graph: &'g mut Graph, r: Id) -> Self {
+        let (at_zero, quotients, sample) = Default::default();
+        Self { limit: graph.len() + quotient::MAX_NODES, graph, r, at_zero, quotients, sample }
+    }
+
+    /// With as many powers of r taken out as can be shown exactly.
+    pub(crate) fn leading(&mut self, root: Id) -> Result<Term, TooWide> {
+        self.term(root).and_then(|term| self.divided(term, i32::MAX))
+    }
+
+    /// The same function, with whatever cancels in a quotient taken out.
+    pub(crate) fn regular(&mut self, root: Id) -> Result<Id, TooWide> {
+        self.term(root).map(|term| self.value(term))
+    }
+
+    /// What the term's rest is multiplied by, which is positive.
+    pub(crate) fn factor(&mut self, term: Term) -> Id {
+        let one = self.graph.whole(1);
+        self.value(term.with(one))
+    }
+
+    fn term(&mut self, root: Id) -> Result<Term, TooWide> {
+        let (contents, one) = (self.contents(), self.graph.whole(1));
+        let mut terms: FxHashMap<Id, Term> = [(self.r, Term::of(1, one))].into_iter().collect();
+        for id in self.graph.below(root, |id| self.graph.has(id, contents)) {
+            let (node, of) =
+                (self.graph.node(id), |id: Id| terms.get(&id).copied().unwrap_or(Term::of(0, id)));
+            let term = match node {
+                _ if !node.operands().any(|operand| terms.contains_key(&operand)) => continue,
+                Node::Binary(op, a, b) => self.binary(op, of(a), of(b))?,
+                Node::Apply(function, a) => self.apply(function, of(a))?,
+                _ => continue,
+            };
+            // A pole may be none at all, as in 1/t − 1/sin t.
+            terms.insert(id, self.divided(term, 0)?);
+        }
+        Ok(terms.get(&root).copied().unwrap_or(Term::of(0, root)))
+    }
+
+    fn contents(&self) -> u8 {
+        if self.graph.has(self.r, has::INDEX) { has::INDEX } else { has::VARIABLE }
+    }
+
+    /// Takes powers of r out of the rest while that is exactly zero at r = 0, up to this order.
+    fn divided(&mut self, mut term: Term, up_to: i32) -> Result<Term, TooWide> {
+        for _ in 0..MAX_DIVISIONS {
+            let Power { order, rest } = term.power;
+            let is_divisible = order < up_to && !self.graph.is_number(rest, 0.0) && self.vanishes(rest);
+            match if is_divisible { self.quotient(rest)? } else { None } {
+                Some(rest) => term.power = Power { order: order + 1, rest },
+                None => break,
+            }
+        }
+        Ok(term)
+    }
+
+    fn value(&mut self, Term { power: Power { order, rest }, exponent }: Term) -> Id {
+        let (graph, r) = (&mut *self.graph, self.r);
+        let Some(mut exponent) = exponent else { return graph.times_power(rest, r, order) };
+        // Apart, a pole and an exponential that outweighs it would enclose as ∞ × 0. But r log r is tame.
+        if order < 0 {
+            let (logarithm, count) = (graph.apply(&Function::Log, r), graph.whole(order));
+            let entropy = graph.mul(r, logarithm);
+            let scaled = graph.times_power(count, r, -exponent.order - 1);
+            let pole = graph.mul(scaled, entropy);
+            exponent.rest = graph.add(exponent.rest, pole);
+        }
+        let exponent = graph.times_power(exponent.rest, r, exponent.order);
+        let (exponential, rest) =
+            (graph.apply(&Function::Exp, exponent), graph.times_power(rest, r, order.max(0)));
+        graph.mul(rest, exponential)
+    }
+
+    fn binary(&mut self, op: Binary, a: Term, b: Term) -> Result<Term, TooWide> {
+        let is_tame = a.power.order.abs().max(b.power.order.abs()) < MAX_ORDER;
+        match op {
+            Binary::Beside | Binary::Within => Ok(a),
+            Binary::Add | Binary::Sub | Binary::Min | Binary::Max if is_tame => {
+                let (common, other) = self.aligned(a, b)?;
+                Ok(common.with(self.graph.simply(op, common.power.rest, other)))
+            }
+            Binary::Mul | Binary::Div if is_tame => {
+                let (b, sign) = if op == Binary::Mul { (b, 1) } else { (self.divided(b, i32::MAX)?, -1) };
+                let rest = self.graph.simply(op, a.power.rest, b.power.rest);
+                let exponent = self.exponents(if sign > 0 { Binary::Add } else { Binary::Sub }, a, b)?;
+                Ok(self.times_exponential(Term::of(a.power.order + sign * b.power.order, rest), exponent))
+            }
+            Binary::Pow if is_tame => {
+                let exponent = self.value(b);
+                self.raised(a, exponent, |graph, rest| graph.simply(op, rest, exponent))
+            }
+            _ => {
+                let (a, b) = (self.value(a), self.value(b));
+                Ok(Term::of(0, self.graph.binary(op, a, b)))
+            }
+        }
+    }
+
+    fn apply(&mut self, function: &'static Function, a: Term) -> Result<Term, TooWide> {
+        let is_pole = a.power.order < 0 && a.exponent.is_none();
+        match function {
+            Function::Abs => Ok(a.with(self.graph.apply(function, a.power.rest))),
+            Function::Sqrt => {
+                let half = self.graph.double(0.5);
+                self.raised(a, half, |graph, rest| graph.apply(function, rest))
+            }
+            Function::Exp if is_pole => {
+                Ok(Term { exponent: Some(a.power), ..Term::of(0, self.graph.whole(1)) })
+            }
+            _ => {
+                let argument = self.value(a);
+                let grows =
+                    matches!(function, Function::Sinh | Function::Cosh | Function::Expm1 | Function::Exp2);
+                match (is_pole && grows)
+                    .then(|| self.graph.in_simpler_functions(*function, argument))
+                    .flatten()
+                {
+                    Some(in_exponentials) => self.term(in_exponentials),
+                    None => Ok(Term::of(0, self.graph.apply(function, argument))),
+                }
+            }
+        }
+    }
+
+    /// A positive factor comes out of any power. It is taken out if its order stays a whole number.
+    fn raised(
+        &mut self,
+        base: Term,
+        exponent: Id,
+        raise: impl Fn(&mut Graph, Id) -> Id,
+    ) -> Result<Term, TooWide> {
+        let whole = self.graph.as_whole(exponent);
+        let exact = whole.map(|n| Rational::from_integer(n.into())).or_else(|| self.graph.literal(exponent));
+        let base =
+            if exact.is_some() && whole.is_none_or(|n| n < 0) { self.divided(base, i32::MAX)? } else { base };
+        let order =
+            exact.map(|p| p * Rational::from_integer(base.power.order.into())).filter(Rational::is_integer);
+        if let Some(order) =
+            order.and_then(|order| order.to_integer().to_i32()).filter(|k| k.abs() < MAX_ORDER)
+        {
+            let scaled = |own: Power| Power { rest: self.graph.mul(own.rest, exponent), ..own };
+            let exponent = base.exponent.map(scaled);
+            return Ok(Term { exponent, ..Term::of(order, raise(self.graph, base.power.rest)) });
+        }
+        let base = self.value(base);
+        if self.graph.is_constant(base) && self.graph.range(base).lo() > 0.0 {
+            let exponential = self.graph.by_logarithm(base, exponent);
+            return self.term(exponential);
+        }
+        Ok(Term::of(0, raise(self.graph, base)))
+    }
+
+    /// The sum or the difference of two terms' exponents.
+    fn exponents(&mut self, op: Binary, a: Term, b: Term) -> Result<Power, TooWide> {
+        let zero = self.graph.whole(0);
+        let [a, b] =
+            [a, b].map(|term| term.exponent.map_or(Term::of(0, zero), |own| Term::of(own.order, own.rest)));
+        let (common, other) = self.aligned(a, b)?;
+        let rest = self.graph.simply(op, common.power.rest, other);
+        let order = if self.graph.is_number(rest, 0.0) { 0 } else { common.power.order };
+        self.divided(Term::of(order, rest), 0).map(|term| term.power)
+    }
+
+    /// For a term without an exponential.
+    fn times_exponential(&mut self, term: Term, exponent: Power) -> Term {
+        if exponent.order < 0 {
+            return Term { exponent: Some(exponent), ..term };
+        }
+        let exponent = self.graph.times_power(exponent.rest, self.r, exponent.order);
+        let exponential = self.graph.apply(&Function::Exp, exponent);
+        term.with(self.graph.mul(term.power.rest, exponential))
+    }
+
+    /// `a` with the factor of the larger term, and the rest of `b` with that same factor.
+    fn aligned(&mut self, a: Term, b: Term) -> Result<(Term, Id), TooWide> {
+        if self.graph.is_number(b.power.rest, 0.0) {
+            return Ok((a, b.power.rest));
+        } else if self.graph.is_number(a.power.rest, 0.0) {
+            return Ok((b.with(a.power.rest), b.power.rest));
+        }
+        let (mut larger, has_exponents) =
+            (if a.power.order <= b.power.order { a } else { b }, a.exponent != b.exponent);
+        if has_exponents && let Power { order: ..0, rest } = self.exponents(Binary::Sub, a, b)? {
+            let start = self.at_zero(rest).unwrap_or(rest);
+            larger = if self.sample.value(self.graph, start).mid() > 0.0 { a } else { b };
+        }
+        let mut rest_of = |term: Term| {
+            let mut quotient = Term::of(term.power.order - larger.power.order, term.power.rest);
+            if term.exponent != larger.exponent {
+                let exponent = self.exponents(Binary::Sub, term, larger)?;
+                quotient = self.times_exponential(quotient, exponent);
+            }
+            Ok(self.value(quotient))
+        };
+        Ok((larger.with(rest_of(a)?), rest_of(b)?))
+    }
+}
+
+#[cfg(test)]
+mod tests;

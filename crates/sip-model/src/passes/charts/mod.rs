@@ -1,0 +1,218 @@
+//! Restates a claim near each place where enclosures cannot decide it: infinity, an open end, or a zero
+//! that holds for every x.
+//!
+//! A *chart* is a part of the index set in new coordinates, one of which is an r in (0, 1] that tends to
+//! zero at that place. There the claim is divided by its leading power of r, which leaves its sign alone.
+//! Points come from r > 0 only, while proofs cover r = 0 too.
+
+mod confine;
+mod places;
+
+use rustc_hash::FxHashMap;
+use sip_interval::Interval;
+
+use super::needs::{Need, Requirement};
+use super::{Claim, Draft, Role};
+use crate::graph::{Binary, Id, Node, has};
+use crate::model::{Declared, End};
+use crate::orders::{Orders, TooWide};
+
+/// The least r of a stored point. It stands in for the limit.
+const NEAREST: f64 = 1e-40;
+/// A series may need r to stay small. These ends are tried in turn.
+const REACHES: [f64; 8] = [1.0, 0.5, 0.25, 0.125, 0.031_25, 0.003_906_25, 1e-4, 1e-7];
+
+/// How a claim's coordinates and body relate to what the user stated.
+#[derive(Clone, Debug)]
+pub(crate) struct Chart {
+    /// Each stated index, in terms of the claim's.
+    pub(crate) indices: Vec<(u32, Id)>,
+    /// The stated body is this times the claim's. It is positive.
+    pub(crate) factor: Id,
+}
+
+impl Chart {
+    fn plain(Draft { graph, indices, .. }: &mut Draft, claim: &Claim) -> Self {
+        Self {
+            indices: claim.indices.iter().map(|&index| (index, graph.index(index, indices))).collect(),
+            factor: graph.whole(1),
+        }
+    }
+}
+
+/// The rays from a centre through one face of a box.
+struct Fan {
+    /// Its coordinate for each index that moves along the rays.
+    centre: Vec<(u32, Id)>,
+    /// The index that is constant on the face, and its value there.
+    face: (u32, Id),
+    /// Whether the face belongs to the set.
+    far_end: End,
+    /// Whether the rays run from the face to infinity, and not from the centre to the face.
+    is_outward: bool,
+}
+
+/// Zeros in closed ranges are divided out only if `divides_zeros`, since the other forms are the plain loop's.
+pub(super) fn chart_singular_places(draft: &mut Draft, divides_zeros: bool) {
+    let mut pending = std::mem::take(&mut draft.claims);
+    let (stated, mut own) = (pending.len(), Vec::new());
+    pending.reverse();
+    while let Some(mut claim) = pending.pop() {
+        confine::confine(draft, &mut claim);
+        if let Some((core, fans)) = places::at_infinity(draft, &claim) {
+            let tails: Vec<_> =
+                fans.iter().flat_map(|fan| charts_or_plain(draft, &core, fan, &mut own)).collect();
+            pending.extend(tails.into_iter().rev().chain([core]));
+            continue;
+        }
+        let fans = places::within(draft, &claim, &own, divides_zeros);
+        let charts = fans.iter().map(|fan| charts(draft, &claim, fan, &mut own)).collect::<Option<Vec<_>>>();
+        match charts.filter(|_| !fans.is_empty()) {
+            Some(charts) => pending.extend(charts.into_iter().flatten().rev()),
+            None => draft.claims.push(claim),
+        }
+    }
+    if !own.is_empty() || draft.claims.len() != stated {
+        draft.claims.iter_mut().enumerate().for_each(|(position, claim)| claim.case = position);
+    }
+}
+
+/// None if nothing is gained. The indices that need no further charts are added to `own`.
+fn charts(draft: &mut Draft, claim: &Claim, fan: &Fan, own: &mut Vec<u32>) -> Option<Vec<Claim>> {
+    // With r² in place of r, a square root has a whole order.
+    let powers: &[i32] = if has_a_root(draft, claim) { &[2, 1] } else { &[1] };
+    powers.iter().find_map(|&power| {
+        let (reach, (inner, r)) = REACHES.into_iter().find_map(|reach| {
+            let (plain, r) = in_coordinates(draft, claim, fan, (0.0, reach), power, own);
+            Some((reach, (divided(draft, claim, plain, r).ok()?, r)))
+        })?;
+        let (inner, factor) = inner;
+        let is_open = !draft.indices[fan.face.0 as usize].is_compact();
+        let is_unchanged =
+            draft.graph.is_number(factor, 1.0) && !fan.is_outward && !(is_open && is_risky(draft, claim));
+        if is_unchanged {
+            return None;
+        }
+        let outer = (reach < 1.0).then(|| {
+            let (plain, far) = in_coordinates(draft, claim, fan, (reach, 1.0), power, own);
+            let factor = draft.graph.with_leaves(factor, has::INDEX, &[(r, far)].into_iter().collect());
+            let rest = draft.graph.div(subject(&plain), factor);
+            with_subject(draft, plain, rest, factor)
+        });
+        Some(inner.into_iter().chain(outer.flatten()).collect())
+    })
+}
+
+/// A tail has to be brought into a finite range in any case.
+fn charts_or_plain(draft: &mut Draft, claim: &Claim, fan: &Fan, own: &mut Vec<u32>) -> Vec<Claim> {
+    charts(draft, claim, fan, own)
+        .unwrap_or_else(|| vec![in_coordinates(draft, claim, fan, (0.0, 1.0), 1, own).0])
+}
+
+fn is_risky(draft: &Draft, claim: &Claim) -> bool {
+    draft.graph.has(subject(claim), has::RISK)
+}
+
+fn has_a_root(Draft { graph, .. }: &Draft, claim: &Claim) -> bool {
+    graph.below(subject(claim), |id| graph.has(id, has::INDEX)).into_iter().any(|id| match graph.node(id) {
+        _ if !graph.has(id, has::INDEX) => false,
+        Node::Binary(Binary::Pow, _, exponent) => graph.range(exponent).mid().abs().fract() == 0.5,
+        node => matches!(node, Node::Apply(sip_tape::Function::Sqrt, _)),
+    })
+}
+
+/// The expression whose sign the claim is about.
+fn subject(claim: &Claim) -> Id {
+    if let Role::Guard(domain) = claim.role { domain.operand } else { claim.body() }
+}
+
+/// The claim about its subject over a positive `factor`; none if that is a guard which always holds.
+fn with_subject(draft: &mut Draft, mut claim: Claim, rest: Id, factor: Id) -> Option<Claim> {
+    let (range, graph) = (draft.graph.range(rest), &mut draft.graph);
+    claim.branches[0].root = rest;
+    if let Role::Guard(domain) = &mut claim.role {
+        let is_met = range.lo() > 0.0 || domain.need == Need::NotZero && range.hi() < 0.0;
+        domain.operand = Some(rest).filter(|_| !is_met)?;
+        claim.branches[0] =
+            Requirement { operation: domain.operation, need: domain.need, of: rest }.met(graph);
+    }
+    claim.chart.iter_mut().for_each(|chart| chart.factor = graph.mul(chart.factor, factor));
+    Some(claim)
+}
+
+/// The same claim on the fan's points with r in this range, and that r.
+fn in_coordinates(
+    draft: &mut Draft,
+    claim: &Claim,
+    fan: &Fan,
+    (near, far): (f64, f64),
+    power: i32,
+    own: &mut Vec<u32>,
+) -> (Claim, Id) {
+    let ends = [(near, End::Closed), (far, if far == 1.0 { fan.far_end } else { End::Closed })];
+    let mut declared = Declared::between(
+        "r",
+        ends.map(|(end, kind)| Some((draft.graph.double(end), kind))),
+        &mut draft.graph,
+    );
+    if near == 0.0 {
+        (declared.lower, declared.kinds[0]) = (Interval::new(0.0, NEAREST), End::Open);
+    }
+    let (index, r) = draft.add_index(declared);
+    own.push(index);
+    let claim =
+        Claim { chart: claim.chart.clone().or_else(|| Some(Chart::plain(draft, claim))), ..claim.clone() };
+    let Draft { graph, indices, .. } = draft;
+    let mut leaves = FxHashMap::default();
+    for &(moving, centre) in &fan.centre {
+        let leaf = graph.index(moving, indices);
+        let ray = graph.sub(if moving == fan.face.0 { fan.face.1 } else { leaf }, centre);
+        let step = graph.times_power(ray, r, if fan.is_outward { -power } else { power });
+        leaves.insert(leaf, graph.add(centre, step));
+    }
+    let mut claim = claim.map_roots(|root| graph.with_leaves(root, has::INDEX, &leaves));
+    claim.indices.iter_mut().filter(|own| **own == fan.face.0).for_each(|own| *own = index);
+    (claim, r)
+}
+
+/// Divides a claim by its leading power of `r`, and returns that factor too.
+fn divided(
+    draft: &mut Draft,
+    stated: &Claim,
+    mut claim: Claim,
+    r: Id,
+) -> Result<(Option<Claim>, Id), TooWide> {
+    let is_safe = |root: &Id| !draft.graph.has(*root, has::RISK);
+    let safe_conditions: Vec<bool> = stated.conditions.iter().map(is_safe).collect();
+    // Where a condition or an alternative has no value it is false, which a rewritten one might hide.
+    let safe_branches = stated.branches.iter().all(|branch| is_safe(&branch.root));
+    let (level, one) = (draft.objective, draft.graph.whole(1));
+    let error = match draft.graph.node(claim.body()) {
+        Node::Binary(Binary::Sub, error, last) if last == level && claim.role == Role::Objective => {
+            Some(error)
+        }
+        _ => None,
+    };
+    let mut orders = Orders::new(&mut draft.graph, r);
+    for (condition, _) in claim.conditions.iter_mut().zip(safe_conditions).filter(|(_, is_safe)| *is_safe) {
+        *condition = orders.leading(*condition).map_or(*condition, |term| term.power.rest);
+    }
+    if claim.branches.len() > 1 {
+        for branch in claim.branches.iter_mut().filter(|_| safe_branches) {
+            branch.root = orders.leading(branch.root)?.power.rest;
+        }
+        let unknown = if safe_branches { draft.graph.opaque(Interval::NON_NEGATIVE) } else { one };
+        claim.chart.iter_mut().for_each(|chart| chart.factor = draft.graph.mul(chart.factor, unknown));
+        return Ok((Some(claim), one));
+    }
+    // The level has to keep its slope of −1, so a worst case is not scaled.
+    let (rest, factor) = match (error, claim.role) {
+        (Some(error), _) => {
+            let error = orders.regular(error)?;
+            (draft.graph.binary(Binary::Sub, error, level), one)
+        }
+        (None, Role::Objective) => (claim.body(), one),
+        _ => orders.leading(subject(&claim)).map(|term| (term.power.rest, orders.factor(term)))?,
+    };
+    Ok((with_subject(draft, claim, rest, factor), factor))
+}

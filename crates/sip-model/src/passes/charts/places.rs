@@ -1,0 +1,179 @@
+//! Finds the places that need a chart, and covers the index set with fans around them.
+
+use rustc_hash::FxHashMap;
+
+use super::super::needs::Need;
+use super::{Chart, Claim, Draft, Fan, Role, is_risky, subject};
+use crate::algebra::{Algebra, EFFORT};
+use crate::graph::{Binary, Graph, Id, Node, has};
+use crate::model::{Declared, End};
+use crate::orders::Sample;
+
+/// A box in more indices has too many faces.
+const MAX_INDICES: usize = 6;
+/// The most coordinates of one index that are tested for a zero.
+const MAX_CANDIDATES: usize = 6;
+/// And the most points in several indices.
+const MAX_POINTS: usize = 27;
+/// In a longer expression, looking for a zero would take longer than exact arithmetic may.
+const MAX_NODES: usize = EFFORT / 10;
+
+/// The claim on a finite box, and the fans that cover the rest of its set.
+pub(super) fn at_infinity(draft: &mut Draft, claim: &Claim) -> Option<(Claim, Vec<Fan>)> {
+    let is_infinite = |index: &u32| draft.indices[*index as usize].kinds.contains(&End::Infinite);
+    let unbounded: Vec<u32> = claim.indices.iter().copied().filter(is_infinite).collect();
+    (1..=MAX_INDICES).contains(&unbounded.len()).then_some(())?;
+    let nodes =
+        draft.graph.below_all(&claim.roots().collect::<Vec<_>>(), |id| draft.graph.has(id, has::INDEX));
+    let (mut core, mut centre, mut faces, mut far_end) = (claim.clone(), Vec::new(), Vec::new(), End::Closed);
+    // A reported point is held to the stated range, and not to the box.
+    core.chart.get_or_insert_with(|| Chart::plain(draft, claim));
+    for index in unbounded {
+        let (old, leaf) = (draft.indices[index as usize].clone(), draft.graph.index(index, &draft.indices));
+        // The box takes in the places that the model names, as what happens there may need a chart too.
+        let named = landmarks(&mut draft.graph, &nodes, leaf)
+            .into_iter()
+            .map(|place| draft.graph.range(place).magnitude());
+        let (new, middle) = old.cut_off(2.0 * named.fold(0.5, f64::max), &mut draft.graph);
+        let ends = new.ends;
+        let (stated, (index, _)) = (index, draft.add_index(new));
+        core = draft.renamed(&core, stated, index);
+        centre.push((index, middle));
+        faces.extend((0..2).filter(|&side| old.kinds[side] == End::Infinite).map(|side| (index, ends[side])));
+        far_end = if old.kinds.contains(&End::Open) { End::Open } else { far_end };
+    }
+    Some((
+        core,
+        faces
+            .into_iter()
+            .map(|face| Fan { centre: centre.clone(), face, far_end, is_outward: true })
+            .collect(),
+    ))
+}
+
+/// Fans that cover a finite set but for some places where the claim holds or asks nothing. The indices in
+/// `settled` have had their turn.
+pub(super) fn within(draft: &mut Draft, claim: &Claim, settled: &[u32], divides_zeros: bool) -> Vec<Fan> {
+    let zero_holds = match claim.role {
+        Role::Guard(domain) => domain.need == Need::NotNegative,
+        role => role == Role::Inequality,
+    };
+    let seeks_zeros = divides_zeros && zero_holds;
+    let is_open = |index: &u32| draft.indices[*index as usize].kinds.contains(&End::Open);
+    let is_wide = |index: &u32| draft.indices[*index as usize].inner().width() > 0.0;
+    let free: Vec<u32> =
+        claim.indices.iter().copied().filter(|i| is_wide(i) && !settled.contains(i)).collect();
+    let is_small = claim.branches.len() == 1 && (1..=MAX_INDICES).contains(&claim.indices.len());
+    if !is_small || !(seeks_zeros || free.iter().any(is_open)) {
+        return Vec::new();
+    }
+    let nodes = draft.graph.below(subject(claim), |id| !draft.graph.is_constant(id));
+    let seeks_zeros = seeks_zeros && nodes.len() <= MAX_NODES;
+    let mut candidates = Vec::new();
+    for index in free {
+        let (declared, leaf) =
+            (draft.indices[index as usize].clone(), draft.graph.index(index, &draft.indices));
+        if nodes.binary_search(&leaf).is_err() || !declared.outer().is_bounded() {
+            continue;
+        }
+        let (all, is_risky) =
+            (coordinates(&mut draft.graph, &nodes, leaf, &declared), is_risky(draft, claim));
+        let is_special = |place: &Id| {
+            let is_open =
+                (0..2).any(|side| declared.ends[side] == *place && declared.kinds[side] == End::Open);
+            is_open && is_risky
+                || (is_open || seeks_zeros) && is_zero_at(&mut draft.graph, &nodes, &[(leaf, *place)])
+        };
+        let special: Vec<Id> = all.iter().copied().filter(is_special).collect();
+        if !special.is_empty() {
+            return along_one_index(&mut draft.graph, index, &declared, &special);
+        }
+        candidates.push((index, leaf, all));
+    }
+    let is_one_point = seeks_zeros && candidates.len() > 1 && claim.chart.is_none();
+    is_one_point.then(|| around_a_point(draft, &nodes, &candidates)).flatten().unwrap_or_default()
+}
+
+/// The constants that an index is compared with.
+fn landmarks(graph: &mut Graph, nodes: &[Id], leaf: Id) -> Vec<Id> {
+    let landmark = |id: &Id| match graph.node(*id) {
+        Node::Binary(op @ (Binary::Add | Binary::Sub), a, b) if a == leaf || b == leaf => {
+            let other = Some(if a == leaf { b } else { a }).filter(|other| graph.is_constant(*other))?;
+            let place = if op == Binary::Add { graph.negate(other) } else { other };
+            graph.range(place).is_bounded().then_some(place)
+        }
+        _ => None,
+    };
+    nodes.iter().filter_map(landmark).collect()
+}
+
+/// In rising order, and clearly apart: the ends, and zero and the landmarks between them.
+fn coordinates(graph: &mut Graph, nodes: &[Id], leaf: Id, declared: &Declared) -> Vec<Id> {
+    let mut places = declared.ends.to_vec();
+    for place in [graph.whole(0)].into_iter().chain(landmarks(graph, nodes, leaf)) {
+        let range = graph.range(place);
+        let room =
+            range + sip_interval::Interval::symmetric(1e-9 * (range.magnitude() + declared.outer().width()));
+        let is_apart = places.iter().all(|other| graph.range(*other).intersect(room).is_empty());
+        if is_apart && range.is_within(declared.inner()) && places.len() < MAX_CANDIDATES {
+            places.push(place);
+        }
+    }
+    places.sort_by(|a, b| graph.range(*a).lo().total_cmp(&graph.range(*b).lo()));
+    places
+}
+
+/// Whether the last node is exactly zero with these constants for some leaves, wherever it has a value.
+fn is_zero_at(graph: &mut Graph, nodes: &[Id], place: &[(Id, Id)]) -> bool {
+    let mut sample = Sample::with(place.iter().map(|&(leaf, value)| (leaf, graph.range(value))));
+    sample.of_last(graph, nodes).contains(0.0) && {
+        let leaves: FxHashMap<Id, Id> = place.iter().copied().collect();
+        let there = graph.with_leaves(nodes[nodes.len() - 1], has::INDEX, &leaves);
+        Algebra::new(graph, EFFORT).expand(there).is_some_and(|value| value.is_zero())
+    }
+}
+
+/// From each place to the next end of the range, or halfway to the next place.
+fn along_one_index(graph: &mut Graph, index: u32, declared: &Declared, places: &[Id]) -> Vec<Fan> {
+    let fan = |centre: Id, face: Id, far_end: End| Fan {
+        centre: vec![(index, centre)],
+        face: (index, face),
+        far_end,
+        is_outward: false,
+    };
+    let outermost = [places[0], places[places.len() - 1]];
+    let open_sides = (0..2).filter(|&side| outermost[side] != declared.ends[side]);
+    let mut fans: Vec<Fan> =
+        open_sides.map(|side| fan(outermost[side], declared.ends[side], declared.kinds[side])).collect();
+    for pair in places.windows(2) {
+        let (sum, two) = (graph.add(pair[0], pair[1]), graph.whole(2));
+        let middle = graph.div(sum, two);
+        fans.extend(pair.iter().map(|&place| fan(place, middle, End::Closed)));
+    }
+    fans
+}
+
+/// One fan for each face that the first zero among the candidates does not lie on.
+fn around_a_point(draft: &mut Draft, nodes: &[Id], candidates: &[(u32, Id, Vec<Id>)]) -> Option<Vec<Fan>> {
+    let Draft { graph, indices, .. } = draft;
+    // Coordinates inside the range come first, as an equilibrium is seldom in a corner.
+    let point = |mut number: usize| {
+        let coordinate = |(_, leaf, all): &(u32, Id, Vec<Id>)| {
+            let choices = if all.len() > 2 { &all[1..all.len() - 1] } else { &all[..] };
+            let choice = choices[number % choices.len()];
+            number /= choices.len();
+            (*leaf, choice)
+        };
+        let point: Vec<_> = candidates.iter().map(coordinate).collect();
+        (number == 0).then_some(point)
+    };
+    let zero = (0..MAX_POINTS).map_while(point).find(|point| is_zero_at(graph, nodes, point))?;
+    let centre: Vec<_> =
+        candidates.iter().zip(zero).map(|((index, ..), (_, place))| (*index, place)).collect();
+    let is_closed = centre.iter().all(|(index, _)| indices[*index as usize].is_compact());
+    let far_end = if is_closed { End::Closed } else { End::Open };
+    let faces = centre.iter().flat_map(|&(index, place)| {
+        indices[index as usize].ends.into_iter().filter(move |end| *end != place).map(move |end| (index, end))
+    });
+    Some(faces.map(|face| Fan { centre: centre.clone(), face, far_end, is_outward: false }).collect())
+}

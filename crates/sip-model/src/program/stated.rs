@@ -1,0 +1,85 @@
+//! From a constraint's own coordinates and scale back to what the user stated.
+
+use sip_interval::Interval;
+use sip_precise::Ball;
+
+use super::Program;
+use crate::graph::Id;
+use crate::restated::Expansions;
+
+impl Program {
+    /// Whether some constraint is a multiple of what was stated, or has other indices.
+    #[doc(hidden)]
+    pub fn has_charts(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.claim.chart.is_some())
+    }
+
+    /// The stated indices at a constraint's point `y`, by name.
+    #[doc(hidden)]
+    pub fn stated_point(&self, constraint: usize, y: &[f64]) -> Vec<(&str, f64)> {
+        let Some(chart) = self.pieces[constraint].claim.chart.as_ref().filter(|_| !y.is_empty()) else {
+            return self.constraints[constraint]
+                .indices
+                .iter()
+                .map(|index| &index.name[..])
+                .zip(y.iter().copied())
+                .collect();
+        };
+        let x = vec![0.0; self.variables.len()];
+        let stated = |&(index, root): &(u32, Id)| {
+            let declared = &self.indices[index as usize];
+            (&declared.name[..], declared.as_variable().nearest(self.value_of(constraint, root, &x, y)))
+        };
+        chart.indices.iter().map(stated).collect()
+    }
+
+    /// What the constraint's value at a point is multiplied by to give the stated one.
+    #[doc(hidden)]
+    pub fn stated_scale(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+        let factor = self.pieces[constraint].claim.chart.as_ref().map(|chart| chart.factor);
+        let scale = factor.map_or(1.0, |factor| self.value_of(constraint, factor, x, y));
+        if scale.is_nan() || factor.is_some_and(|factor| self.graph.is_constant(factor)) {
+            1.0
+        } else {
+            scale.min(f64::MAX)
+        }
+    }
+
+    /// An upper bound on what was stated, from one on the constraint.
+    #[doc(hidden)]
+    pub fn stated_bound(&self, constraint: usize, bound: f64) -> f64 {
+        match &self.pieces[constraint].claim.chart {
+            Some(chart) if bound.is_finite() => {
+                let factors = Some(self.graph.range(chart.factor).abs()).filter(|range| !range.is_empty());
+                (factors.unwrap_or(Interval::NON_NEGATIVE) * bound).hi()
+            }
+            _ => bound,
+        }
+    }
+
+    /// A constraint's first branch at `x` as a function of its indices, in about 31 digits. It has no value
+    /// where that branch is not smooth.
+    #[doc(hidden)]
+    pub fn precisely(&self, constraint: usize, x: &[f64]) -> impl Fn(&[f64]) -> Option<f64> + use<'_> {
+        let claim = &self.pieces[constraint].claim;
+        let expansions = Expansions::new(&self.graph, &[claim.body()], x);
+        move |y| {
+            let at = |index: u32| {
+                claim
+                    .indices
+                    .iter()
+                    .zip(y)
+                    .filter(|(own, _)| **own == index)
+                    .map(|(_, y)| Ball::from(*y))
+                    .collect()
+            };
+            let value = expansions.at(&self.graph, 1, at)?[0].term(0);
+            value.range().is_bounded().then(|| value.nearest())
+        }
+    }
+
+    fn value_of(&self, constraint: usize, root: Id, x: &[f64], y: &[f64]) -> f64 {
+        let bind = super::compile::bindings(&self.pieces[constraint].claim, &self.indices, x.len());
+        self.graph.tape(root, bind).value(&[x, y].concat(), &mut Default::default())
+    }
+}

@@ -1,0 +1,131 @@
+//! A model with unbounded variables: within a box, beyond that box, and along a ray.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Binary, Graph, Id, Node, has};
+use crate::model::{Declared, End, Statement};
+use crate::orders::Orders;
+use crate::relation::Comparison;
+use crate::{Model, Sense};
+
+impl Statement {
+    fn map_bodies(&self, mut rewrite: impl FnMut(Id) -> Id) -> Self {
+        let mut statement = self.clone();
+        let comparisons = statement.alternatives.iter_mut().flatten().chain(&mut statement.conditions);
+        comparisons.for_each(|comparison| comparison.body = rewrite(comparison.body));
+        statement
+    }
+
+    /// The objective's statement, as the constraint that it is at most `bound`.
+    fn at_most(&self, bound: Id, graph: &mut Graph) -> Self {
+        let mut statement = self.clone();
+        statement.alternatives[0][0].body = graph.sub(self.alternatives[0][0].body, bound);
+        statement
+    }
+}
+
+impl Model {
+    /// This model with each infinite bound of a variable replaced by one that is at least `radius` away.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn within(&self, radius: f64) -> Self {
+        let mut model = self.clone();
+        model
+            .variables
+            .iter_mut()
+            .for_each(|declared| *declared = declared.cut_off(radius, &mut model.graph).0);
+        model.graph.refresh(|j| model.variables[j as usize].outer());
+        model
+    }
+
+    /// A model that has a feasible point if this one has any beyond one `face` of [`Model::within`]'s box
+    /// whose objective, as it is minimised, is at most `cutoff`. Only the `moving` variables leave the box,
+    /// and the face is one of those with whether it is the upper one.
+    ///
+    /// Such a point is c + (θ − c)/r for a θ on the face and an r in (0, 1]. Each inequality is divided by its
+    /// leading power of r, so that enclosures can refute it up to r = 0.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn beyond(
+        &self,
+        radius: f64,
+        moving: &[usize],
+        face: (usize, bool),
+        cutoff: f64,
+        eq_tol: f64,
+    ) -> Self {
+        let mut model = self.within(radius);
+        let Self { graph, variables, .. } = &mut model;
+        moving.iter().for_each(|&j| variables[j].integer = false);
+        variables.push(Declared::unit("r", graph));
+        let leaf = |graph: &mut Graph, j: usize| graph.leaf(Node::Variable(j as u32), variables[j].outer());
+        let (r, mut leaves) = (leaf(graph, variables.len() - 1), FxHashMap::default());
+        for &j in moving {
+            let (own, centre) = (leaf(graph, j), self.variables[j].cut_off(radius, graph).1);
+            let ray =
+                graph.sub(if j == face.0 { variables[j].ends[usize::from(face.1)] } else { own }, centre);
+            let step = graph.div(ray, r);
+            leaves.insert(own, graph.add(centre, step));
+        }
+        let objective = cutoff.is_finite().then(|| self.objective.at_most(graph.double(cutoff), graph));
+        let is_plain = |statement: &&Statement| {
+            let is_moving = |condition: &Comparison<Id>| self.graph.has(condition.body, has::VARIABLE);
+            statement.alternatives.len() == 1 && !statement.conditions.iter().any(is_moving)
+        };
+        let (width, mut constraints) = (graph.double(eq_tol), Vec::new());
+        // Leaving a statement out only adds points.
+        for statement in self.constraints.iter().chain(&objective).filter(is_plain) {
+            for &Comparison { body, is_equality } in &statement.alternatives[0] {
+                let body = graph.with_leaves(body, has::VARIABLE, &leaves);
+                let sides = [body, graph.negate(body)].map(|side| graph.sub(side, width));
+                for side in if is_equality { sides.to_vec() } else { vec![body] } {
+                    let rest = Orders::new(graph, r).leading(side).map(|term| term.power.rest);
+                    let inequality = |body: Id| Statement {
+                        alternatives: vec![vec![Comparison { body, is_equality: false }]],
+                        ..statement.clone()
+                    };
+                    constraints.extend(rest.map(inequality));
+                }
+            }
+        }
+        model.asking_only(constraints)
+    }
+
+    /// A model that `x` is feasible in if and only if x + s × `direction` is feasible in this one for every
+    /// s ≥ 0, with an objective, as it is minimised, of at most `start` − s × `fall`. None if the ray leaves the box.
+    #[doc(hidden)]
+    pub fn along(&self, x: &[f64], direction: &[f64], start: f64, fall: f64) -> Option<Self> {
+        let mut model = self.clone();
+        let Self { graph, indices, .. } = &mut model;
+        let zero = graph.whole(0);
+        indices.push(Declared::between("distance", [Some((zero, End::Closed)), None], graph));
+        let (index, mut leaves) = (indices.len() as u32 - 1, FxHashMap::default());
+        let s = graph.index(index, indices);
+        let moved = |graph: &mut Graph, from: f64, rate: f64| {
+            let (from, rate) = (graph.double(from), graph.double(rate));
+            let step = graph.mul(rate, s);
+            graph.binary(Binary::Add, from, step)
+        };
+        for (j, ((declared, &x), &rate)) in self.variables.iter().zip(x).zip(direction).enumerate() {
+            let stays_inside = rate == 0.0 || declared.kinds[usize::from(rate > 0.0)] == End::Infinite;
+            (stays_inside && rate.is_finite() && (!declared.integer || rate.fract() == 0.0)).then_some(())?;
+            leaves.insert(graph.leaf(Node::Variable(j as u32), declared.outer()), moved(graph, x, rate));
+        }
+        (start.is_finite() && fall.is_finite() && fall > 0.0).then_some(())?;
+        let falling = self.objective.at_most(moved(graph, start, -fall), graph);
+        let on_the_ray = |statement: &Statement| {
+            let mut statement = statement.map_bodies(|body| graph.with_leaves(body, has::VARIABLE, &leaves));
+            statement.indices.push(index);
+            statement
+        };
+        let constraints = self.constraints.iter().chain([&falling]).map(on_the_ray).collect();
+        Some(model.asking_only(constraints))
+    }
+
+    fn asking_only(mut self, constraints: Vec<Statement>) -> Self {
+        let alternatives = vec![vec![Comparison { body: self.graph.whole(0), is_equality: false }]];
+        let objective =
+            Statement { alternatives, indices: Vec::new(), conditions: Vec::new(), ..self.objective };
+        Self { objective, constraints, sense: Sense::Minimize, ..self }
+    }
+}

@@ -1,0 +1,103 @@
+//! The right method for each structure. Each one is a few runs of the loop, on the model or on a restatement.
+
+mod precise;
+mod ratios;
+mod small;
+mod unbounded;
+
+use sip_core::{Error, Outcome, Settings, Status};
+use sip_model::Program;
+pub(crate) use small::refine_a_small_optimum;
+
+use crate::job::{Job, Task, Warm};
+
+/// An outcome for the user's model.
+pub(crate) struct Solved {
+    pub(crate) outcome: Outcome,
+    /// The program that its point, findings and cuts refer to, unless that is the task's.
+    pub(crate) program: Option<Program>,
+    /// What that point is a step from, if anything.
+    pub(crate) origin: Vec<f64>,
+    /// For an unbounded model, the direction from the point.
+    pub(crate) ray: Option<Vec<f64>>,
+}
+
+impl From<Outcome> for Solved {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, program: None, origin: Vec::new(), ray: None }
+    }
+}
+
+impl Solved {
+    /// Where there is an origin, each variable has either no step or a zero origin, so the sum is exact.
+    pub(crate) fn point(&self) -> Option<Vec<f64>> {
+        let origin = self.origin.iter().chain(std::iter::repeat(&0.0));
+        self.outcome
+            .x
+            .as_ref()
+            .map(|step| step.iter().zip(origin).map(|(step, origin)| step + origin).collect())
+    }
+}
+
+pub(crate) fn solve(job: &mut Job, task: Task, mut warm: Warm, settings: &Settings) -> Result<Solved, Error> {
+    let mut direct = None;
+    if let Some(solved) = without_search(job, task, &mut warm, settings)? {
+        if solved.outcome.status != Status::Stalled || solved.program.is_some() {
+            return Ok(solved);
+        }
+        (warm, direct) = (Warm::after(&solved.outcome), Some(solved.outcome));
+    }
+    let is_bounded =
+        task.program.domain()[..task.model.variable_names().len()].iter().all(|side| side.is_bounded());
+    let mut solved = match is_bounded {
+        true => job.run(task, &warm, settings)?.into(),
+        false => unbounded::in_growing_boxes(job, task, warm, settings)?,
+    };
+    // The earlier point is normally the start, but nothing guarantees that it is proven a second time.
+    if let Some(earlier) =
+        direct.filter(|earlier| earlier.upper_bound < solved.outcome.upper_bound && solved.ray.is_none())
+    {
+        let Outcome { status, lower_bound, .. } = solved.outcome;
+        solved = earlier.into();
+        solved.outcome.lower_bound =
+            lower_bound.max(solved.outcome.lower_bound).min(solved.outcome.upper_bound);
+        solved.outcome.status = status;
+    }
+    Ok(solved)
+}
+
+/// The methods for convex programs and for ratios. None if neither fits.
+fn without_search(
+    job: &mut Job,
+    task: Task,
+    warm: &mut Warm,
+    settings: &Settings,
+) -> Result<Option<Solved>, Error> {
+    let Some(outcome) = job.run_convex(task, warm, settings)? else {
+        return ratios::level_by_level(job, task, warm, settings).map(|outcome| outcome.map(Solved::from));
+    };
+    let is_stuck = outcome.status == Status::Stalled && job.is_automatic();
+    let precise = if is_stuck { precise::in_higher_precision(job, task, &outcome, settings)? } else { None };
+    Ok(Some(precise.unwrap_or_else(|| outcome.into())))
+}
+
+/// The gap that counts as closed at this objective.
+fn tolerance(settings: &Settings, objective: f64) -> f64 {
+    if objective.is_finite() {
+        settings.abs_tol.max(settings.rel_tol * objective.abs())
+    } else {
+        settings.abs_tol
+    }
+}
+
+fn is_closed(outcome: &Outcome, settings: &Settings) -> bool {
+    (outcome.upper_bound - outcome.lower_bound).next_up() <= tolerance(settings, outcome.upper_bound)
+}
+
+/// For a run on the side, to this gap and for no more than so many iterations.
+fn aside(settings: &Settings, (abs_tol, rel_tol): (f64, f64), iterations: usize) -> Settings {
+    let mut settings = settings.clone();
+    (settings.abs_tol, settings.rel_tol, settings.feas_tol, settings.max_iterations) =
+        (abs_tol, rel_tol, 0.0, Some(iterations));
+    settings
+}

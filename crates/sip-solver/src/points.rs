@@ -1,0 +1,110 @@
+//! Stored points in the model's own terms, and back.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sip_core::{Cut, Outcome, Problem};
+use sip_model::{Program, Source};
+
+use crate::{IndexPoint, Point};
+
+fn name_of(program: &Program, constraint: usize) -> Option<String> {
+    let is_objective = matches!(program.source(constraint), Source::Objective | Source::Implied(None));
+    (!is_objective).then(|| program.constraints()[constraint].name.clone())
+}
+
+/// An implied constraint's indices are not those of the model.
+fn is_stated(program: &Program, constraint: usize) -> bool {
+    !matches!(program.source(constraint), Source::Implied(_))
+}
+
+/// The stored points, once for each statement, with the sum of its parts' multipliers.
+pub(crate) fn stored_points(program: &Program, outcome: &Outcome) -> Vec<IndexPoint> {
+    let (mut points, mut places) = (Vec::<IndexPoint>::new(), FxHashMap::default());
+    let multipliers: FxHashMap<usize, f64> = outcome.multipliers.iter().copied().collect();
+    for (position, Cut { constraint, y }) in outcome.cuts.iter().enumerate() {
+        if y.is_empty() || !is_stated(program, *constraint) {
+            continue;
+        }
+        let stated = Point::of_indices(program, *constraint, y);
+        let key = (program.source(*constraint), stated.iter().map(|(_, y)| y.to_bits()).collect::<Vec<_>>());
+        let place = *places.entry(key).or_insert_with(|| {
+            points.push(IndexPoint {
+                constraint: name_of(program, *constraint),
+                y: stated,
+                multiplier: 0.0,
+                undefined: None,
+            });
+            points.len() - 1
+        });
+        if let Some((multiplier, x)) = multipliers.get(&position).zip(outcome.x.as_ref()) {
+            let own = multiplier / program.stated_scale(*constraint, x, y);
+            points[place].multiplier +=
+                if own.is_finite() && !program.constraints()[*constraint].is_domain { own } else { 0.0 };
+        }
+    }
+    points
+}
+
+/// Stored points as cuts for each part of their statement.
+pub(crate) fn as_cuts(program: &Program, points: &[IndexPoint]) -> Vec<Cut> {
+    let mut parts: FxHashMap<Option<String>, Vec<usize>> = FxHashMap::default();
+    (0..program.constraints().len())
+        .filter(|&c| is_stated(program, c))
+        .for_each(|c| parts.entry(name_of(program, c)).or_default().push(c));
+    let cut = |point: &IndexPoint, constraint: usize| {
+        let y = program.constraints()[constraint].indices.iter().map(|index| point.y.get(&index.name));
+        Some(Cut { constraint, y: y.collect::<Option<_>>()? })
+    };
+    let of_point = |point| {
+        parts
+            .get(&(point as &IndexPoint).constraint)
+            .into_iter()
+            .flatten()
+            .filter_map(move |&c| cut(point, c))
+    };
+    points.iter().flat_map(of_point).collect()
+}
+
+/// The culprits of an infeasible model, and a sentence that names the first few.
+pub(crate) fn conflict(program: &Program, culprits: &[Cut]) -> (Vec<IndexPoint>, String) {
+    const SHOWN: usize = 8;
+    let x: Vec<f64> = program.variables().iter().map(|variable| variable.at_fraction(0.5)).collect();
+    let mut conflict: Vec<IndexPoint> = Vec::new();
+    let mut seen = FxHashSet::default();
+    for Cut { constraint, y } in culprits {
+        let (operation, place) = program.blame_domain(*constraint, &x, y).unzip();
+        let place = if is_stated(program, *constraint) { place.as_deref().unwrap_or(y) } else { &[] };
+        if seen.insert((
+            program.source(*constraint),
+            operation,
+            place.iter().map(|y| y.to_bits()).collect::<Vec<_>>(),
+        )) {
+            let y = Point::of_indices(program, *constraint, place);
+            conflict.push(IndexPoint {
+                constraint: name_of(program, *constraint),
+                y,
+                multiplier: 0.0,
+                undefined: operation,
+            });
+        }
+    }
+    let describe = |point: &IndexPoint| {
+        let name = point.constraint.as_ref().map_or("the objective".into(), |name| format!("`{name}`"));
+        let place = if point.y.iter().len() > 0 { format!(" at {}", point.y) } else { String::new() };
+        let need = point
+            .undefined
+            .map(|operation| format!(", where `{operation}` must have a value"))
+            .unwrap_or_default();
+        format!("{name}{place}{need}")
+    };
+    let mut shown: Vec<String> = conflict.iter().take(SHOWN).map(describe).collect();
+    shown.extend((conflict.len() > SHOWN).then(|| format!("and {} more", conflict.len() - SHOWN)));
+    let sentence = match &shown[..] {
+        [] => "the objective has no value within the bounds".into(),
+        [only] => format!("no point within the bounds meets {only}"),
+        _ => format!("no point within the bounds meets all of: {}", shown.join("; ")),
+    };
+    let divides = conflict.iter().any(|point| point.undefined == Some("/") && point.y.iter().len() == 1);
+    let hint =
+        if divides { "; if that is a 0/0, leave the point out with an open end, as in `(0, 1]`" } else { "" };
+    (conflict, sentence + hint)
+}

@@ -1,0 +1,81 @@
+//! Puts the oracles that suit a constraint's structure in front of a general one.
+
+use sip_convex::ConcaveOracle;
+use sip_core::{Answer, Goal, Oracle, OracleError, Problem, Query};
+use sip_global::SweepOracle;
+use sip_model::Program;
+
+/// In fewer indices, boxes do as well as a convex solve.
+const MIN_CONCAVE_INDICES: usize = 3;
+/// A lower-level program that has not been concave this often in a row is not tried again.
+const MAX_REFUSALS: u8 = 3;
+
+pub(crate) struct Specialists<'a, O> {
+    program: &'a Program,
+    sweep: Option<SweepOracle<'a>>,
+    concave: ConcaveOracle<'a>,
+    /// For each constraint, how often the concave oracle has refused it.
+    refusals: Vec<u8>,
+    general: O,
+    /// Whether it stands for the proving oracle, which is asked after the specialists have had their turn.
+    is_last: bool,
+}
+
+impl<'a, O: Oracle> Specialists<'a, O> {
+    /// In front of the cheap oracle.
+    pub(crate) fn first(program: &'a Program, sweeps: bool, general: O) -> Self {
+        let is_coupled = |piece: &sip_model::internal::Piece| {
+            let count = program.variables().len();
+            let is_affine =
+                piece.branches[0].degree(|input| input >= count).is_some_and(|degree| degree <= 1);
+            piece.index_box.len() >= MIN_CONCAVE_INDICES && (!piece.conditions.is_empty() || !is_affine)
+        };
+        let refusals =
+            program.pieces().iter().map(|piece| if is_coupled(piece) { 0 } else { MAX_REFUSALS }).collect();
+        let (sweep, concave) = (sweeps.then(|| SweepOracle::new(program)), ConcaveOracle::new(program));
+        Self { program, sweep, concave, refusals, general, is_last: false }
+    }
+
+    /// In front of the proving oracle, where they only locate worst cases.
+    pub(crate) fn last(program: &'a Program, sweeps: bool, general: O) -> Self {
+        Self { is_last: true, ..Self::first(program, sweeps, general) }
+    }
+
+    fn special_answer(&mut self, query: &Query) -> Option<Answer> {
+        let refusals = &mut self.refusals[query.constraint];
+        if *refusals < MAX_REFUSALS {
+            let answer = self.concave.maximize(query);
+            *refusals = if answer.is_some() { 0 } else { *refusals + 1 };
+            if answer.is_some() {
+                return answer;
+            }
+        }
+        self.sweep.as_mut()?.maximize(query)
+    }
+
+    /// Whether the bound is as near to the first point's value as the query asks, give or take rounding.
+    fn has_located(&self, answer: &Answer, query: &Query, share: f64) -> bool {
+        answer.points.first().zip(answer.bound).is_some_and(|(y, bound)| {
+            let value = self.program.value(query.constraint, query.x, y);
+            bound.value() - value <= 2.0 * query.tolerance.max(share.max(1e-3) * value.abs())
+        })
+    }
+}
+
+impl<O: Oracle> Oracle for Specialists<'_, O> {
+    fn name(&self) -> &str {
+        let has_any = self.sweep.is_some() || self.refusals.iter().any(|refusals| *refusals < MAX_REFUSALS);
+        if has_any && !self.is_last { "structured" } else { self.general.name() }
+    }
+
+    fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
+        let answer = match query.goal {
+            _ if !self.is_last => self.special_answer(query),
+            Goal::Locate(share) => {
+                self.special_answer(query).filter(|answer| self.has_located(answer, query, share))
+            }
+            _ => None,
+        };
+        answer.map_or_else(|| self.general.maximize(query), Ok)
+    }
+}

@@ -1,0 +1,121 @@
+//! Values at many points at once, each with a bound on its error.
+
+use multiversion::multiversion;
+use sip_interval::{Interval, LANES, Lanes};
+
+use super::model::RADIUS_ROUNDINGS;
+use super::plan::{Instruction, Number, Plan};
+use crate::{Bundle, power_range};
+
+/// A bundle, compiled for points.
+#[derive(Clone, Debug)]
+pub struct PointBatch {
+    plan: Plan,
+    registers: Vec<Ball>,
+    inputs: Vec<Lanes>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Ball {
+    mid: Lanes,
+    /// It is a float sum of positive terms, whose own rounding is added when it is read.
+    radius: Lanes,
+}
+
+impl PointBatch {
+    /// For points with this many coordinates.
+    pub fn new(bundle: &Bundle, dimension: usize) -> Self {
+        let plan = Plan::new(bundle, None);
+        Self { registers: vec![Ball::default(); plan.registers], plan, inputs: vec![Lanes::ZERO; dimension] }
+    }
+
+    /// Works out every output at from 1 to [`LANES`] points.
+    pub fn evaluate(&mut self, points: &[impl AsRef<[f64]>]) {
+        for (axis, input) in self.inputs.iter_mut().enumerate() {
+            *input = Lanes::from_fn(|lane| points[lane.min(points.len() - 1)].as_ref()[axis]);
+        }
+        run(&self.plan.instructions, &mut self.registers, &self.inputs);
+    }
+
+    /// The outputs' values, and bounds on their errors, which are infinite where there is no value.
+    pub fn values(&self) -> impl Iterator<Item = (Lanes, Lanes)> {
+        self.plan.outputs.iter().map(|&register| self.registers[register].finished())
+    }
+}
+
+impl Ball {
+    #[inline(always)]
+    fn finished(&self) -> (Lanes, Lanes) {
+        let radius = self.radius + self.radius.rounding_error(RADIUS_ROUNDINGS);
+        let is_finite = |lane: usize| radius.0[lane] + self.mid.0[lane].abs() < f64::INFINITY;
+        (
+            Lanes::from_fn(|lane| if is_finite(lane) { self.mid.0[lane] } else { 0.0 }),
+            Lanes::from_fn(|lane| if is_finite(lane) { radius.0[lane] } else { f64::INFINITY }),
+        )
+    }
+
+    #[inline(always)]
+    fn of(Number { mid, radius }: Number) -> Self {
+        Self { mid: Lanes::splat(mid), radius: Lanes::splat(radius) }
+    }
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        let mid = self.mid + other.mid;
+        Self { mid, radius: self.radius + other.radius + mid.abs().rounding_error(1) }
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        let mid = self.mid * other.mid;
+        let spread = self.radius * (other.mid.abs() + other.radius) + other.radius * self.mid.abs();
+        Self { mid, radius: spread + mid.abs().rounding_error(1) }
+    }
+
+    /// A wave's slope is at most 1.
+    #[inline(always)]
+    fn wave(self, is_cosine: bool) -> Self {
+        let (mid, error) = self.mid.sin_cos()[usize::from(is_cosine)];
+        Self { mid, radius: error + self.radius }
+    }
+
+    #[inline(never)]
+    fn by_intervals(operands: [&Self; 2], range: &dyn Fn(Interval, Interval) -> Interval) -> Self {
+        let (mut result, operands) = (Self::default(), operands.map(Self::finished));
+        for lane in 0..LANES {
+            let [a, b] = operands.map(|(mid, radius)| Interval::symmetric(radius.0[lane]) + mid.0[lane]);
+            Number { mid: result.mid.0[lane], radius: result.radius.0[lane] } = range(a, b).into();
+        }
+        result
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn run(instructions: &[Instruction], balls: &mut [Ball], inputs: &[Lanes]) {
+    for instruction in instructions {
+        match *instruction {
+            Instruction::Input { to, axis } => balls[to] = Ball { mid: inputs[axis], radius: Lanes::ZERO },
+            Instruction::Begin { to, constant } => balls[to] = Ball::of(constant),
+            Instruction::Add { to, factor, from } => {
+                balls[to] = balls[to].plus(balls[from].times(Ball::of(factor)))
+            }
+            Instruction::End { .. } => {}
+            Instruction::Line { to, constant, factor, from } => {
+                balls[to] = Ball::of(constant).plus(balls[from].times(Ball::of(factor)));
+            }
+            Instruction::Product { to, a, b, .. } => balls[to] = balls[a].times(balls[b]),
+            Instruction::Wave { to, is_cosine, a } => balls[to] = balls[a].wave(is_cosine),
+            Instruction::Waves { .. } => unreachable!("a plan for points keeps its waves apart"),
+            Instruction::Apply { to, function, a } => {
+                balls[to] = Ball::by_intervals([&balls[a]; 2], &|a, _| function.range(a));
+            }
+            Instruction::Extremum { to, sign, a, b, .. } => {
+                let extremum = |a: Interval, b: Interval| if sign > 0.0 { a.max(b) } else { a.min(b) };
+                balls[to] = Ball::by_intervals([&balls[a], &balls[b]], &extremum);
+            }
+            Instruction::Power { to, a, b } => {
+                balls[to] = Ball::by_intervals([&balls[a], &balls[b]], &power_range)
+            }
+        }
+    }
+}

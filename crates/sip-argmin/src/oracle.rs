@@ -37,6 +37,8 @@ const OVERHANG: f64 = 0.3;
 const SWEEPS: usize = 4;
 /// The step that shows a slope at an end, as a share of the bracket: small, but well above rounding.
 const PROBE: f64 = 1e-6;
+/// A hint that is further than this share of the spacing from a sample may be on another peak.
+const OTHER_PEAK: f64 = 0.05;
 /// Two climbs that end within this share of the grid's spacing have found the same peak.
 const SAME_PEAK: f64 = 1e-4;
 
@@ -287,8 +289,15 @@ impl LocalOracle<'_> {
                 Some(start) if value == f64::INFINITY || start.1 == f64::INFINITY => {
                     followed.push((hint.clone(), value))
                 }
+                Some(start) if value > start.1 && !query.hints.contains(&start.0) => {
+                    *start = (hint.clone(), value)
+                }
+                // A grid over two indices is too coarse to tell neighbouring peaks apart.
+                Some(start) if indices.len() == 2 && !is_near(&start.0, hint, OTHER_PEAK * reach) => {
+                    followed.push((hint.clone(), value))
+                }
                 Some(start) if value > start.1 => *start = (hint.clone(), value),
-                None if value > 0.0 || indices.len() > 2 || followed.is_empty() => {
+                None if value > 0.0 || indices.len() > 1 || followed.is_empty() => {
                     followed.push((hint.clone(), value))
                 }
                 _ => {}

@@ -187,6 +187,17 @@ pub trait Problem {
         Box::new(Differenced::new(self.variables(), |x: &[f64]| self.objective(x)))
     }
 
+    /// A worst case at `x` near `y`, and g(x, y(x)) for a y(x) in the index set that follows it, if one is known.
+    #[doc(hidden)]
+    fn following(
+        &self,
+        _constraint: usize,
+        _x: &[f64],
+        _y: &[f64],
+    ) -> Option<(Vec<f64>, Box<dyn Function + '_>)> {
+        None
+    }
+
     /// g as a function of x, at a fixed `y`.
     fn at_index(&self, constraint: usize, y: &[f64]) -> Box<dyn Function + '_> {
         let y = y.to_vec();

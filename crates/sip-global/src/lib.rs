@@ -24,6 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bends;
 mod convexity;
 mod finite;
 mod llp;

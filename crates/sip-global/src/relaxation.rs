@@ -3,8 +3,10 @@
 use sip_core::Stop;
 use sip_interval::Interval;
 use sip_lp::{Direction, Lp, Outcome};
-use sip_tape::{Tape, Workspace};
+use sip_tape::{Expansion, Tape, Workspace};
 
+use crate::bends::Bends;
+use crate::llp::polynomial::higher_terms;
 use crate::row::Row;
 
 /// Stands in for a larger or infinite size in a heuristic, so that products of a few stay finite.
@@ -28,11 +30,49 @@ pub(crate) struct Relaxation {
     lp: Lp,
     /// What the caller calls the source of each of the LP's rows.
     origins: Vec<usize>,
+    sources: Vec<Source>,
+    bends: Bends,
     coefficients: Vec<f64>,
+    spare: Vec<f64>,
     intervals: Vec<Interval>,
     has_objective_scale: bool,
     /// For each variable, whether some solution has touched its lower and its upper bound.
     is_touched: Vec<[bool; 2]>,
+}
+
+/// What a row's first plane has worked out for its later ones. It stays true as the box shrinks.
+#[derive(Debug, Default)]
+struct Source {
+    /// The branch whose ranges the workspace holds.
+    branch: Option<usize>,
+    work: Workspace,
+    has_bends: bool,
+    bends: Vec<Interval>,
+}
+
+fn height(constant: f64, coefficients: &[f64], at: &[f64]) -> f64 {
+    constant + coefficients.iter().zip(at).map(|(a, x)| a * x).sum::<f64>()
+}
+
+/// A plane below `sign` × a function, from the linear part of its Taylor model, which sees terms cancel.
+/// Writes the first coefficients, and returns the constant.
+pub(crate) fn plane_below(
+    model: &Expansion,
+    sign: f64,
+    domain: &[Interval],
+    coefficients: &mut [f64],
+) -> f64 {
+    let mut offset = model.constant + higher_terms(model, 1);
+    for j in 0..model.centre.len() {
+        let slope = match model.radius[j] {
+            0.0 => Interval::ZERO,
+            radius => Interval::point(model.coefficients[1 + j]) / Interval::point(radius),
+        };
+        coefficients[j] = sign * slope.mid();
+        offset += (slope - slope.mid()) * (domain[j] - model.centre[j])
+            - Interval::point(model.centre[j]) * slope.mid();
+    }
+    (offset * sign).lo()
 }
 
 /// The box holds no point that meets the rows.
@@ -42,12 +82,14 @@ impl Relaxation {
     pub(crate) fn reset(&mut self, domain: &[Interval]) {
         self.lp.reset(domain);
         self.origins.clear();
+        self.sources.iter_mut().for_each(|source| source.branch = None);
         self.coefficients.resize(domain.len(), 0.0);
         self.has_objective_scale = false;
     }
 
     /// Adds a plane below a row's branch that is tight at `near`. If the `violation` there is given,
-    /// the plane has to show a fair share of it. Returns whether it was added.
+    /// the plane has to show a fair share of it. Returns whether it was added. Until the next
+    /// reset, one `origin` has to stand for one row, and `domain` may only shrink.
     pub(crate) fn add_plane(
         &mut self,
         (origin, row, branch): (usize, &Row, usize),
@@ -59,22 +101,52 @@ impl Relaxation {
         let constant = if let Some(shifts) = &row.convex_shifts {
             self.convex_tangent(tape, shifts, domain, near)
         } else {
-            if tape.range(domain, &mut self.work).hi() <= 0.0 {
-                return Ok(false);
+            self.sources.resize_with(self.sources.len().max(origin + 1), Source::default);
+            let source = &mut self.sources[origin];
+            if source.branch != Some(branch) {
+                source.branch = None;
+                if tape.range(domain, &mut source.work).hi() <= 0.0 {
+                    return Ok(false);
+                }
+                if !row.is_affine && !tape.contract(domain, &mut source.work) {
+                    return Err(Excluded);
+                }
+                source.has_bends =
+                    row.has_bends && self.bends.enclose(tape, domain, &mut source.bends).is_some();
+                source.branch = Some(branch);
             }
-            if !row.is_affine && !tape.contract(domain, &mut self.work) {
-                return Err(Excluded);
+            tape.value(near, &mut source.work);
+            let constant = tape.underestimate(&mut self.coefficients, &mut source.work);
+            if source.has_bends {
+                self.bent_tangent_if_higher(origin, tape, domain, near, constant)
+            } else {
+                constant
             }
-            tape.value(near, &mut self.work);
-            tape.underestimate(&mut self.coefficients, &mut self.work)
         };
-        let shown = constant + self.coefficients.iter().zip(near).map(|(a, x)| a * x).sum::<f64>();
+        let shown = height(constant, &self.coefficients, near);
         let is_useful = constant.is_finite()
             && violation.is_none_or(|violation| shown > FAIR_SHARE * violation.min(HUGE));
         if is_useful {
             self.commit(origin, constant);
         }
         Ok(is_useful)
+    }
+
+    /// Adds a plane if it shows a fair share of the `violation` at `near`, and returns whether it does.
+    pub(crate) fn add_if_useful(
+        &mut self,
+        origin: usize,
+        coefficients: &[f64],
+        constant: f64,
+        near: &[f64],
+        violation: f64,
+    ) -> bool {
+        let is_useful = height(constant, coefficients, near) > FAIR_SHARE * violation;
+        if is_useful {
+            self.coefficients.copy_from_slice(coefficients);
+            self.commit(origin, constant);
+        }
+        is_useful
     }
 
     /// Adds the row that `write` fills in: it returns the constant of coefficients · x + constant ≤ 0.
@@ -96,6 +168,40 @@ impl Relaxation {
         }
         self.lp.add_row(&self.coefficients, -constant);
         self.origins.push(origin);
+    }
+
+    /// By Taylor's theorem, each summand lies above a parabola with its least bend, and a concave one
+    /// above its chord. Takes the place of the plane with the constant `rival`, if it is higher at `near`.
+    fn bent_tangent_if_higher(
+        &mut self,
+        origin: usize,
+        tape: &Tape,
+        domain: &[Interval],
+        near: &[f64],
+        rival: f64,
+    ) -> f64 {
+        self.intervals.clear();
+        self.intervals.extend(near.iter().zip(domain).map(|(&x, side)| Interval::point(side.clamp(x))));
+        let mut constant = tape.range(&self.intervals, &mut self.work);
+        tape.slopes(&mut self.intervals, &mut self.work);
+        self.spare.clear();
+        for (j, (&side, bend)) in domain.iter().zip(&self.sources[origin].bends).enumerate() {
+            let (p, mut slope) = (side.clamp(near[j]), self.intervals[j]);
+            if !(bend.lo() >= 0.0) {
+                let (below, above) = (Interval::point(side.lo()) - p, Interval::point(side.hi()) - p);
+                slope += (below + above) * bend.lo();
+                constant = constant - below * above * bend.lo();
+            }
+            self.spare.push(slope.mid());
+            constant += (slope - slope.mid()) * side - slope * p;
+        }
+        let (own, other) =
+            (height(constant.lo(), &self.spare, near), height(rival, &self.coefficients, near));
+        if own.is_finite() && !(other >= own) {
+            std::mem::swap(&mut self.spare, &mut self.coefficients);
+            return constant.lo();
+        }
+        rival
     }
 
     /// With s = x − near, a quadratic is its value + gradient · s + sᵀQs, and sᵀQs ≥ −Σ shiftⱼ sⱼ².

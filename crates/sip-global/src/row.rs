@@ -3,6 +3,7 @@
 use sip_interval::Interval;
 use sip_tape::{Tape, Workspace};
 
+use crate::bends::is_a_sum_of_composites;
 use crate::convexity::Cholesky;
 
 /// Proving a quadratic convex costs the cube of its number of inputs.
@@ -22,6 +23,8 @@ pub(crate) struct Row {
     /// For a convex quadratic with cross terms: for each input, the tiny multiple of its square that
     /// makes up for rounding in the proof of convexity.
     pub(crate) convex_shifts: Option<Vec<(usize, f64)>>,
+    /// Whether its second derivatives may give a better plane than its operations do one by one.
+    pub(crate) has_bends: bool,
 }
 
 /// What a row says about a box.
@@ -46,7 +49,8 @@ impl Row {
         let is_strict = if is_strict.contains(&true) { is_strict.to_vec() } else { Vec::new() };
         let only = if let [only] = &branches[..] { Some(only) } else { None };
         let is_affine = only.is_some_and(Tape::is_affine);
-        Self { is_affine, is_strict, convex_shifts: only.and_then(convex_shifts), branches }
+        let has_bends = only.is_some_and(is_a_sum_of_composites);
+        Self { is_affine, is_strict, has_bends, convex_shifts: only.and_then(convex_shifts), branches }
     }
 
     /// The least branch in floating point; +∞ if none has a value. A strict one at zero is a hair above.

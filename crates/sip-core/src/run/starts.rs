@@ -6,7 +6,7 @@ use crate::Variable;
 /// The proposals that a node pays for, for each variable. That is about a fifth of the time.
 const PROPOSALS_PER_NODE: f64 = 0.01;
 /// While the gap is above this share of the objective, the tree is no guide to good points.
-const WIDE_GAP: f64 = 0.5;
+const WIDE_GAP: f64 = 0.9;
 /// Local search then gets this many times as much, which is most of the time.
 const WIDE_GAP_FACTOR: f64 = 8.0;
 /// Its share is halved after this many starts in a row that found nothing better.

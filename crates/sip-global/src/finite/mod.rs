@@ -3,6 +3,7 @@
 mod assess;
 mod bound;
 mod frontier;
+mod growth;
 mod level;
 mod linear;
 mod node;

@@ -5,6 +5,7 @@ use sip_model::Program;
 use sip_model::internal::Piece;
 use sip_tape::{Tape, Workspace};
 
+use super::growth::minorant;
 use crate::row::Row;
 
 /// A margin takes at most this share of the room that a row has, so that some interior is left.
@@ -19,6 +20,8 @@ pub(super) struct Origin {
     pub(super) constraint: usize,
     /// Whether it has no index, so that every node works with it.
     pub(super) is_ordinary: bool,
+    /// Whether its worst cases may lie on kinks that move with x.
+    pub(super) has_moving_kinks: bool,
     /// By how much it has been tightened.
     pub(super) margin: f64,
 }
@@ -59,7 +62,13 @@ impl<'a> Rows<'a> {
             let excess = program.objective_tape().scaled_minus_input(1.0, variables.len());
             rows.push(
                 Row::of(excess),
-                Origin { cut: None, constraint: usize::MAX, is_ordinary: true, margin: 0.0 },
+                Origin {
+                    cut: None,
+                    constraint: usize::MAX,
+                    is_ordinary: true,
+                    has_moving_kinks: false,
+                    margin: 0.0,
+                },
             );
         }
         rows
@@ -86,6 +95,7 @@ impl<'a> Rows<'a> {
                     cut: Some(position),
                     constraint: cut.constraint,
                     is_ordinary: cut.y.is_empty(),
+                    has_moving_kinks: self.program.has_moving_kinks(cut.constraint),
                     margin,
                 },
             );
@@ -117,7 +127,10 @@ impl<'a> Rows<'a> {
             self.hard_variables.sort_unstable();
             self.hard_variables.dedup();
         }
-        self.all.push(row);
-        self.origins.push(origin);
+        let below = if let [only] = &row.branches[..] { minorant(only, self.program.domain()) } else { None };
+        for row in [row].into_iter().chain(below.map(Row::of)) {
+            self.all.push(row);
+            self.origins.push(origin);
+        }
     }
 }

@@ -20,6 +20,8 @@ const LEANING: f64 = 0.3;
 const YARDSTICK_SIZES: f64 = 8.0;
 /// The power of a side's relative width in its rank, which keeps boxes from growing thin.
 const WIDTH_WEIGHT: f64 = 0.7;
+/// A side without an end is split this many times its start further out, which reaches any size soon.
+const OUTWARD_STEP: f64 = 7.0;
 /// A violated row costs at least this share of the gap, so that it counts without a multiplier.
 const LEAST_COST: f64 = 1e-6;
 
@@ -30,6 +32,16 @@ pub(super) fn most_fractional(rows: &Rows, node: &Node) -> Option<usize> {
     open.max_by(|a, b| fraction(a).total_cmp(&fraction(b))).copied()
 }
 
+/// The middle of a side, or for one without an end a point well out along it.
+fn middle(side: Interval) -> f64 {
+    let step = OUTWARD_STEP * side.mid().abs().max(1.0);
+    match (side.lo().is_finite(), side.hi().is_finite()) {
+        (true, false) => (side.mid() + step).min(f64::MAX),
+        (false, true) => (side.mid() - step).max(f64::MIN),
+        _ => side.mid(),
+    }
+}
+
 /// Splits variable `j` near `at`; none if its side is as small as it can be.
 pub(super) fn halves(rows: &Rows, node: &Node, j: usize, at: f64) -> Option<Split> {
     let side = node.domain[j];
@@ -38,7 +50,8 @@ pub(super) fn halves(rows: &Rows, node: &Node, j: usize, at: f64) -> Option<Spli
         let last = side.clamp(at.floor()).min(side.hi() - 1.0);
         (!side.is_point()).then(|| (Interval::new(side.lo(), last), Interval::new(last + 1.0, side.hi())))?
     } else {
-        let leaning = (1.0 - LEANING) * at + LEANING * side.clamp(node.point[j]);
+        let point = if side.is_bounded() { side.clamp(node.point[j]) } else { at };
+        let leaning = (1.0 - LEANING) * at + LEANING * point;
         let halves = (Interval::new(side.lo(), leaning), Interval::new(leaning, side.hi()));
         if side.lo() < leaning && leaning < side.hi() { halves } else { side.bisect()? }
     };
@@ -67,10 +80,17 @@ impl Splitter {
         let relative_width = |j: usize| node.domain[j].width() / yardstick(j);
         let rank = |j: usize| (self.scores[j] * relative_width(j).powf(WIDTH_WEIGHT), relative_width(j));
         let best = |candidates: &mut dyn Iterator<Item = usize>| {
-            let splittable = candidates.filter_map(|j| halves(j, node.domain[j].mid()));
+            let splittable = candidates.filter_map(|j| halves(j, middle(node.domain[j])));
             splittable.max_by(|a, b| rank(a.0).partial_cmp(&rank(b.0)).unwrap_or(std::cmp::Ordering::Equal))
         };
-        best(&mut rows.hard_variables.iter().copied())
+        let split = best(&mut rows.hard_variables.iter().copied())?;
+        if node.domain[split.0].is_bounded() {
+            return Some(split);
+        }
+        // Infinite widths cannot be ranked, so the sides without an end take turns to move outward.
+        let unbounded = rows.hard_variables.iter().filter(|&&j| !node.domain[j].is_bounded());
+        let splits = unbounded.filter_map(|&j| halves(j, middle(node.domain[j])));
+        splits.min_by(|a, b| a.1.hi().abs().total_cmp(&b.1.hi().abs()))
     }
 
     /// Shares out each violated row's cost among its variables, by how much its slopes vary.

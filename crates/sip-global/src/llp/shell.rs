@@ -118,3 +118,21 @@ fn trend(function: Function, a: Interval) -> Option<f64> {
         _ => None,
     }
 }
+
+#[test]
+fn a_bound_on_the_core_bounds_the_whole() {
+    let (mut random, mut work) = (fastrand::Rng::with_seed(1), Workspace::default());
+    for body in ["1/sqrt(y^2 + y^4)", "3 - 2*log(2 + sin(y))", "-1/(2 - sqrt(1 + y/2))", "(y + 1.5)^-0.3"] {
+        let program = crate::testing::compile(&format!("var y in [-1, 1]\nminimize {body}"));
+        let (whole, sides) = (program.objective_tape(), &program.domain()[..1]);
+        let (shell, core) = Shell::peel(whole.clone(), sides);
+        assert!(core.size() < whole.size());
+        for _ in 0..200 {
+            let y = crate::testing::point_in(&mut random, sides);
+            let (value, inner) =
+                (whole.value(&y, &mut work), core.range(&[Interval::point(y[0])], &mut work));
+            assert!((shell.bound(inner.hi()) - value).abs() < 1e-9 * (1.0 + value.abs()), "{body} at {y:?}");
+            assert!((shell.core_at(value) - inner.mid()).abs() < 1e-9, "{body} at {y:?}");
+        }
+    }
+}

@@ -53,7 +53,7 @@ pub(super) fn guards_of(graph: &mut Graph, variables: &[Declared], claim: &Claim
 
 /// Whether `guard` is exactly k × `condition` + a rest that is never positive, with k > 0. An example
 /// is `sqrt(1 - u^2 - v^2)` where `u^2 + v^2 <= 1`, which no search could prove along the rim.
-fn follows(graph: &Graph, guard: Id, condition: Id) -> bool {
+pub(super) fn follows(graph: &Graph, guard: Id, condition: Id) -> bool {
     let mut algebra = Algebra::new(graph, EFFORT);
     let Some((guard, condition)) = algebra.expand(guard).zip(algebra.expand(condition)) else { return false };
     let mut multiples = guard.ratios_to(&condition).filter(Signed::is_positive).take(MAX_MULTIPLES);

@@ -1,6 +1,7 @@
 //! From what the user stated to what the solvers work on, as a chain of named passes.
 //!
-//! Each pass rewrites the [`Claim`]s of a [`Draft`] into others that allow the same x.
+//! Each pass rewrites the [`Claim`]s of a [`Draft`] into others that allow the same x. Only `rotations`
+//! leaves some out, and keeps an equally good one for each.
 
 mod balance;
 mod balls;
@@ -17,7 +18,9 @@ mod needs;
 mod poles;
 mod ranges;
 mod ridges;
+mod rotations;
 mod shapes;
+mod signs;
 mod stated;
 
 use charts::Chart;
@@ -34,6 +37,7 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     cases::split_cases(&mut draft, &model.unions, usize::MAX).expect("the builder has checked the cases");
     bounds::state_unreachable_bounds(&mut draft);
     guards::guard_domains(&mut draft);
+    signs::drop_guards_of_known_sign(&mut draft);
     level::bound_objective_by_a_level(&mut draft);
     equalities::widen_equalities(&mut draft, eq_tol);
     if form != Form::Written {
@@ -44,6 +48,7 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     }
     guards::anchor_divisors(&mut draft);
     if form == Form::Strengthened {
+        rotations::fix_rotations(&mut draft);
         implied::follow_moving_bounds(&mut draft);
         balls::follow_moving_balls(&mut draft);
     }

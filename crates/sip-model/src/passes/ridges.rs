@@ -11,7 +11,7 @@ use sip_tape::Function;
 
 use super::kinks::parts;
 use super::needs::strictly;
-use super::shapes::base_of_square;
+use super::shapes::{base_of_square, replaced};
 use super::{Branch, Claim, Draft, Role};
 use crate::graph::{Binary, Graph, Id, Node, has};
 
@@ -89,13 +89,13 @@ fn along(draft: &mut Draft, claim: &Claim, ridge: &Ridge, position: usize) -> Op
         return None;
     }
     let (zero, factor) = (graph.double(0.0), graph.opaque(-Interval::ONE / rate));
-    let offset = replaced(graph, ridge.gap, y, zero);
+    let offset = replaced(graph, ridge.gap, [(y, zero)]);
     let place = graph.binary(Binary::Mul, offset, factor);
     let mut claim = claim.clone();
     claim.indices.remove(position);
     for branch in &mut claim.branches {
-        let on_the_ridge = replaced(graph, branch.root, ridge.from, ridge.to);
-        branch.root = replaced(graph, on_the_ridge, y, place);
+        let on_the_ridge = replaced(graph, branch.root, [(ridge.from, ridge.to)]);
+        branch.root = replaced(graph, on_the_ridge, [(y, place)]);
     }
     for (low, high) in [(declared.ends[0], place), (place, declared.ends[1])] {
         let room = graph.binary(Binary::Sub, high, low);
@@ -183,20 +183,4 @@ fn slope(graph: &Graph, root: Id, y: Id) -> Option<Interval> {
         slopes.insert(id, slope);
     }
     Some(slopes.get(&root).copied().unwrap_or(Interval::ZERO))
-}
-
-/// `root` with `to` in the place of `from`, which has an index.
-fn replaced(graph: &mut Graph, root: Id, from: Id, to: Id) -> Id {
-    let mut copies = FxHashMap::from_iter([(from, to)]);
-    for id in graph.below(root, |id| graph.has(id, has::INDEX) && !copies.contains_key(&id)) {
-        let copy = match graph.node(id) {
-            _ if copies.contains_key(&id) => continue,
-            _ if !graph.has(id, has::INDEX) => id,
-            Node::Binary(op, a, b) => graph.binary(op, copies[&a], copies[&b]),
-            Node::Apply(function, a) => graph.apply(function, copies[&a]),
-            _ => id,
-        };
-        copies.insert(id, copy);
-    }
-    copies[&root]
 }

@@ -2,6 +2,7 @@
 
 mod compile;
 mod edges;
+mod following;
 mod problem;
 mod stated;
 mod structure;

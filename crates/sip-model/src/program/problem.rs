@@ -131,6 +131,15 @@ impl Problem for Program {
         })
     }
 
+    fn following(
+        &self,
+        constraint: usize,
+        x: &[f64],
+        y: &[f64],
+    ) -> Option<(Vec<f64>, Box<dyn Function + '_>)> {
+        self.following_tape(constraint, x, y).map(|(y, tape)| (y, least_of(vec![tape].into())))
+    }
+
     fn lower_level(&self, constraint: usize, x: &[f64]) -> LowerLevel<'_> {
         let fold =
             |tapes: &[Tape]| tapes.iter().map(|tape| least_of(vec![self.fold_x(tape, x)].into())).collect();

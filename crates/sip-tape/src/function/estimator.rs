@@ -63,6 +63,9 @@ impl Function {
             let is_rising = a.lo() >= 0.0 || a.hi() > 0.0 && near >= 0.0;
             return Some(Line { slope: if is_rising { weight } else { -weight }, intercept: 0.0 });
         }
+        if let Some(line) = super::waves::envelope(self, weight, a, near) {
+            return Some(line);
+        }
         let curvature = self.curvature(a)? * weight;
         let bend = curvature.lo();
         if curvature.hi() <= 0.0 {

@@ -6,6 +6,7 @@
 mod derivative;
 mod estimator;
 mod orthogonal;
+mod waves;
 
 use std::hash::{Hash, Hasher};
 

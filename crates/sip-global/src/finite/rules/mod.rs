@@ -2,6 +2,7 @@
 
 mod cutoff;
 mod fixed;
+mod following;
 mod integers;
 mod planes;
 mod pool;

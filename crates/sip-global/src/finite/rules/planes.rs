@@ -6,6 +6,7 @@
 use sip_interval::Interval;
 use sip_tape::Workspace;
 
+use super::following::Following;
 use super::integers::Integers;
 use super::propagation::Propagation;
 use super::{Rule, Visit};
@@ -21,12 +22,24 @@ const ROUNDS_PER_VARIABLE: usize = 4;
 const WORTHWHILE_RISE: f64 = 0.1;
 /// The rounds that run even once time is up, so that the node's point means something.
 const SURE_ROUNDS: usize = 5;
+/// After these rounds, one that closes less than this share of the gap has stalled.
+const EARLY_ROUNDS: usize = 2;
+const STALLED_RISE: f64 = 0.02;
+/// A relaxation is loose if mending one row's violation would close this share of the gap.
+const LOOSE: f64 = 0.3;
+/// The rounds in which worst cases are followed: about one for each that meets at a solution.
+const FOLLOWING_ROUNDS: usize = 4;
+/// The points that a constraint brings in a round. A scan of the pool costs more than a second plane.
+const LEAST_RECRUITS: usize = 2;
 /// A constraint brings in one more point a round for this many variables, which saves large LPs rounds.
 const VARIABLES_PER_RECRUIT: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Planes {
     propagation: Propagation,
+    following: Following,
+    /// The rows that were violated a round ago. Only once none is, all stored points are looked at.
+    shortlist: Vec<usize>,
     work: Workspace,
     before: Vec<Interval>,
     start: Vec<f64>,
@@ -47,6 +60,8 @@ impl Rule for Planes {
     fn apply(&mut self, visit: &mut Visit) -> Result<(), Excluded> {
         self.add_first_planes(visit)?;
         let (task, mut value) = (visit.task, f64::NEG_INFINITY);
+        let mut followed = 0;
+        self.shortlist.clear();
         for round in 0..TANGENT_ROUNDS + ROUNDS_PER_VARIABLE * visit.node.domain.len() {
             let previous = std::mem::replace(&mut value, self.solve(visit)?);
             let gap = if task.cutoff < f64::INFINITY { task.cutoff - value } else { value.abs() };
@@ -56,8 +71,18 @@ impl Rule for Planes {
             if visit.pass == 0 || !has_new_planes {
                 has_new_planes |= self.recruit(visit)?;
             }
+            if !has_new_planes && followed < FOLLOWING_ROUNDS {
+                has_new_planes = self.following.add_planes(visit);
+                followed += 1;
+            }
+            // A relaxation this loose ends in a split, whatever further rows are brought in.
+            let is_loose = |m: &Member| m.multiplier * m.value > (LOOSE * gap).max(task.gap);
+            let is_stalled = round >= EARLY_ROUNDS
+                && task.cutoff < f64::INFINITY
+                && value - previous < STALLED_RISE * gap
+                && visit.working.members.iter().any(is_loose);
             let is_settled = !has_new_planes && visit.node.contains(&visit.node.point);
-            if is_settled || round >= SURE_ROUNDS && task.stop.is_due() {
+            if is_settled || is_stalled || round >= SURE_ROUNDS && task.stop.is_due() {
                 break;
             }
         }
@@ -116,21 +141,28 @@ impl Planes {
     fn recruit(&mut self, visit: &mut Visit) -> Result<bool, Excluded> {
         let (rows, mut recruits) = (visit.rows, std::mem::take(&mut self.recruits));
         recruits.clear();
-        for row in visit.node.reserve(rows.all.len()) {
+        let mut violated = |row: usize| {
+            if visit.working.members.iter().any(|member| member.row == row) {
+                return None;
+            }
             let value = rows.all[row].value(&visit.node.point, &mut self.work);
             // Rows without a value are a group apart, or they would crowd out the real violations.
-            let group = (rows.origins[row].constraint, value == f64::INFINITY);
-            recruits.extend((value > 0.0).then_some((group, value, row)));
+            (value > 0.0).then_some(((rows.origins[row].constraint, value == f64::INFINITY), value, row))
+        };
+        recruits.extend(self.shortlist.iter().copied().filter_map(&mut violated));
+        if recruits.is_empty() {
+            recruits.extend(visit.node.reserve(rows.all.len()).filter_map(violated));
         }
+        self.shortlist.clear();
+        self.shortlist.extend(recruits.iter().map(|recruit| recruit.2));
         recruits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        let (quota, mut has_gained) = (1 + visit.node.domain.len() / VARIABLES_PER_RECRUIT, false);
+        let (quota, mut has_gained) =
+            (LEAST_RECRUITS + visit.node.domain.len() / VARIABLES_PER_RECRUIT, false);
         let mut best = recruits.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.iter().take(quota));
         let result = best.try_for_each(|&(_, value, row)| {
-            if visit.working.members.iter().all(|member| member.row != row) {
-                let member = visit.working.enlist(row, value);
-                self.propagation.apply_to(member, visit)?;
-                has_gained |= self.add_plane(member, Touch::Point(Some(value)), visit)?;
-            }
+            let member = visit.working.enlist(row, value);
+            self.propagation.apply_to(member, visit)?;
+            has_gained |= self.add_plane(member, Touch::Point(Some(value)), visit)?;
             Ok(())
         });
         self.recruits = recruits;

@@ -9,11 +9,14 @@ use crate::finite::{node::Node, rows::Rows, working::WorkingSet};
 use crate::relaxation::{Excluded, Relaxation};
 use crate::testing::{compile, point_in, sub_box};
 
-const MODELS: [&str; 4] = [
+const MODELS: [&str; 7] = [
     "var a in [-2, 2], b in [-2, 2]\nminimize a*b + sin(3*a)\na^2 + a*b + b^2 <= 2\na*t + b^3 <= 1 for all t in [-1, 1]",
     "var k in [-1, 3] integer\nvar a in [-2, 3]\nminimize (k - 0.4)^2 - a\nexp(a)*t - k <= 2 for all t in [0, 1]",
     "var a in [0.1, 3], b in [-2, 2]\nminimize log(a) + abs(b)\nb/a - t <= 1 for all t in [-1, 1] where t >= a - 2",
     "var a in [-2, 2], b in [-2, 2]\nminimize worst (a - t)^2 + b*cos(a + t) for all t in [-1, 1]",
+    "var a in [-2, 2], b in [-2, 2]\nminimize a + b\nexp(-(a - t)^2) + b*tanh(2*b + t) <= 1 for all t in [-1, 1]",
+    "var a in [-2, 2], b in [-2, 2]\nminimize a + b^2\n1 - abs(abs(t - a) + max(0, 2*t - b)) <= 0.5 for all t in [-1, 1]",
+    "var a in [-2, 2], b in [-2, 2]\nminimize a - b\nb - abs(a - t - 1.5) <= 0 for all t in [-1, 1]",
 ];
 
 /// Shows `test` random nodes that work with all rows, each with some points of its box.

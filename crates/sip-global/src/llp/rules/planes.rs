@@ -4,12 +4,11 @@
 //! holds on the whole box. Only points above a level are kept, and that level stays in the total.
 
 use sip_interval::Interval;
-use sip_tape::{Expansion, Workspace};
+use sip_tape::Workspace;
 
 use super::{Rule, Visit};
 use crate::llp::expanders::Expanders;
-use crate::llp::polynomial::higher_terms;
-use crate::relaxation::{Excluded, Relaxation};
+use crate::relaxation::{Excluded, Relaxation, plane_below};
 
 /// The rounds of planes for each column of the LP: a vertex needs one each, and a few are replaced.
 const ROUNDS_PER_COLUMN: usize = 4;
@@ -59,7 +58,10 @@ impl Planes {
         for &k in survey.relevant.iter().filter(|&&k| !epigraphs[k].is_affine) {
             part.branches[k].range(&cell.sides, work);
             if let Some(model) = expanders.expand(part, &part.branches[k], &cell.sides, work) {
-                relaxation.add_row(0, |coefficients| plane_above(&model, domain, coefficients));
+                relaxation.add_row(0, |coefficients| {
+                    coefficients[dimension] = -1.0;
+                    plane_below(&model, -1.0, domain, coefficients)
+                });
             }
         }
         let branches = survey.relevant.iter().map(|&k| &epigraphs[k]);
@@ -67,10 +69,10 @@ impl Planes {
         let mut value = f64::NEG_INFINITY;
         for round in 0..ROUNDS_PER_COLUMN * domain.len() {
             let mut has_new_planes = false;
-            for row in rows.clone().filter(|row| round == 0 || !row.is_affine) {
+            for (k, row) in rows.clone().enumerate().filter(|(_, row)| round == 0 || !row.is_affine) {
                 let violation = (round > 0).then(|| row.value(point, work));
                 if violation.is_none_or(|violation| violation > 0.0) {
-                    has_new_planes |= relaxation.add_plane((0, row, 0), domain, point, violation)?;
+                    has_new_planes |= relaxation.add_plane((k, row, 0), domain, point, violation)?;
                 }
             }
             if round > 0 && !has_new_planes {
@@ -83,23 +85,6 @@ impl Planes {
         }
         Ok(())
     }
-}
-
-/// The row −g ≤ w from the linear part of g's Taylor model, which sees terms cancel.
-fn plane_above(model: &Expansion, domain: &[Interval], coefficients: &mut [f64]) -> f64 {
-    let dimension = model.centre.len();
-    let mut offset = model.constant + higher_terms(model, 1);
-    for j in 0..dimension {
-        let slope = match model.radius[j] {
-            0.0 => Interval::ZERO,
-            radius => Interval::point(model.coefficients[1 + j]) / Interval::point(radius),
-        };
-        coefficients[j] = -slope.mid();
-        offset += (slope - slope.mid()) * (domain[j] - model.centre[j])
-            - Interval::point(model.centre[j]) * slope.mid();
-    }
-    coefficients[dimension] = -1.0;
-    -offset.hi()
 }
 
 #[test]

@@ -1,0 +1,85 @@
+//! Cuts that follow a worst case which sits on kinks, as that of a network with ReLU does.
+//!
+//! A stored point leaves such a kink as soon as x moves, so its cuts form a staircase. But g(x, y(x)) ≤ 0
+//! is valid for any y(x) in the index box, and an affine one that stays on the kinks gives the worst case
+//! itself. It is clipped to the box, so nothing else here bears on soundness.
+
+mod kinks;
+mod walk;
+
+use sip_interval::Interval;
+use sip_tape::{Op, Slot, Tape};
+use walk::Motion;
+
+use super::Program;
+
+/// Each step of the walk costs the cube of the number of indices.
+const MAX_INDICES: usize = 10;
+/// And a derivative of each operation by each variable.
+const MAX_VARIABLES: usize = 40;
+
+impl Program {
+    /// Whether a constraint over a plain box has kinks that move with both x and y.
+    #[doc(hidden)]
+    pub fn has_moving_kinks(&self, constraint: usize) -> bool {
+        let (piece, info) = (&self.pieces[constraint], &self.constraints[constraint]);
+        matches!((&piece.branches[..], &piece.conditions[..]), ([body], []) if !piece.is_strict[0]
+            && (1..=MAX_INDICES).contains(&info.indices.len())
+            && self.variables.len() <= MAX_VARIABLES
+            && info.indices.iter().all(|index| !index.integer && (index.upper - index.lower).is_finite())
+            && kinks::any_moves_with_both(body, self.variables.len()))
+    }
+
+    /// Climbs from `y` to a worst case at `x`. If that lies on kinks, returns it, and the constraint as a
+    /// function of the variables whose index point moves along with those kinks.
+    #[doc(hidden)]
+    pub fn following_tape(&self, constraint: usize, x: &[f64], y: &[f64]) -> Option<(Vec<f64>, Tape)> {
+        if !self.has_moving_kinks(constraint) {
+            return None;
+        }
+        let (body, indices) = (&self.pieces[constraint].branches[0], &self.constraints[constraint].indices);
+        let x = &x[..self.variables.len()];
+        let Motion { y, rates } = walk::to_a_peak(body, indices, x, y)?;
+        let mut tape = Tape::default();
+        let mut inputs: Vec<Slot> = (0..x.len()).map(|j| tape.push(Op::Input(j as u32))).collect();
+        for ((index, y), rates) in indices.iter().zip(&y).zip(rates.chunks(x.len())) {
+            let offset = y - rates.iter().zip(x).map(|(rate, x)| rate * x).sum::<f64>();
+            if !offset.is_finite() {
+                return None;
+            }
+            let terms = rates.iter().zip(0..).filter(|(rate, _)| **rate != 0.0);
+            let free =
+                tape.push_sum(Interval::point(offset), terms.map(|(&rate, j)| (Interval::point(rate), j)));
+            let [lower, upper] =
+                [index.lower, index.upper].map(|end| tape.push_sum(Interval::point(end), []));
+            let raised = tape.push(Op::Max(free, lower));
+            inputs.push(tape.push(Op::Min(raised, upper)));
+        }
+        let output = append(&mut tape, body, &inputs);
+        Some((y, tape.finish(output)))
+    }
+}
+
+/// Adds the operations of `body`, with these slots as its inputs. Returns the slot of its value.
+fn append(tape: &mut Tape, body: &Tape, inputs: &[Slot]) -> Slot {
+    let mut slots: Vec<Slot> = Vec::with_capacity(body.ops().len());
+    for &op in body.ops() {
+        let new = |old: Slot| slots[old as usize];
+        slots.push(match op {
+            Op::Input(input) => inputs[input as usize],
+            Op::Sum { constant, start, end } => {
+                let terms = body.terms(start, end).iter();
+                tape.push_sum(
+                    constant.enclosure,
+                    terms.map(|term| (term.coefficient.enclosure, new(term.slot))),
+                )
+            }
+            Op::Mul(a, b) => tape.push(Op::Mul(new(a), new(b))),
+            Op::Pow(a, b) => tape.push(Op::Pow(new(a), new(b))),
+            Op::Min(a, b) => tape.push(Op::Min(new(a), new(b))),
+            Op::Max(a, b) => tape.push(Op::Max(new(a), new(b))),
+            Op::Apply(function, a) => tape.push(Op::Apply(function, new(a))),
+        });
+    }
+    slots[slots.len() - 1]
+}

@@ -11,7 +11,7 @@ fn assert_solved(entries: &[Entry], flags: &str) {
         let ran = solve_file(&entry.path, &format!("{} {flags}", entry.options.join(" ")));
         let result = ran.json();
         entry.check_solved(&result).unwrap_or_else(|error| panic!("{} with {flags:?}: {error}", entry.name));
-        let code = [("optimal", 0), ("infeasible", 3), ("stalled", 4)]
+        let code = [("optimal", 0), ("infeasible", 3), ("stalled", 4), ("iteration_limit", 4)]
             .into_iter()
             .find(|(status, _)| result["status"] == *status);
         assert_eq!(Some(ran.code), code.map(|(_, code)| code), "{}", entry.name);

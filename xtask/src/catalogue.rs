@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
+/// How near to the best known value a `reached` model has to come.
+const REACHED: f64 = 0.01;
+
 /// A model file, with what a solver has to find.
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -14,7 +17,8 @@ pub struct Entry {
     pub name: String,
     /// The flags to pass.
     pub options: Vec<String>,
-    /// `optimal`, `infeasible`, or `bounded` for a model that need not be closed.
+    /// `optimal`, `infeasible`, `bounded` for a model that need not be closed, or `reached` for one that
+    /// needs only a proven point near the best known value.
     pub wanted: String,
     /// Holds the optimum, unless the model is infeasible.
     pub optimum: Option<(f64, f64)>,
@@ -102,6 +106,12 @@ impl Entry {
         self.check_sound(result)?;
         let status = result["status"].as_str().unwrap_or_default();
         ensure!(result["guarantee"] == "certified", "the guarantee is {}", result["guarantee"]);
+        if let Some((low, high)) = self.optimum.filter(|_| self.wanted == "reached") {
+            let (lower, upper) = bounds(result);
+            let miss = if result["sense"] == "maximize" { low - lower } else { upper - high };
+            ensure!(miss <= REACHED * high.abs(), "the proven point misses the best known by {miss}");
+            return Ok(());
+        }
         ensure!(
             status == self.wanted || self.wanted == "bounded" && ["stalled", "optimal"].contains(&status),
             "the status is {status}"

@@ -19,6 +19,8 @@ const WORTHWHILE_SHRINKAGE: f64 = 0.5;
 
 /// One thread's rules, and what they work on.
 #[derive(Default)]
+// They lie side by side, and must not share a cache line.
+#[repr(align(128))]
 pub(super) struct Bounder {
     rules: Rules,
     working: WorkingSet,

@@ -22,6 +22,8 @@ pub(super) struct Request<'a> {
 
 /// One thread's rules, and what they work on.
 #[derive(Default)]
+// They lie side by side, and must not share a cache line.
+#[repr(align(128))]
 pub(super) struct Bounder {
     rules: Rules,
     survey: Survey,

@@ -110,11 +110,11 @@ fn encloses_second_differences() {
         let x = crate::testing::point_in(&mut random, &program.domain()[..2]);
         let sides: Vec<_> = x.iter().map(|x| Interval::symmetric(1e-3) + *x).collect();
         Bends::default().enclose(tape, &sides, &mut bends).unwrap();
-        for j in 0..2 {
+        for (j, &bend) in bends.iter().enumerate() {
             let mut at =
                 |step: f64| tape.value(&[0, 1].map(|k| x[k] + if k == j { step } else { 0.0 }), &mut work);
             let difference = (at(1e-3) - 2.0 * at(0.0) + at(-1e-3)) / 2e-6;
-            assert!((bends[j] + Interval::symmetric(1e-7)).contains(difference) && bends[j].width() < 0.5);
+            assert!((bend + Interval::symmetric(1e-7)).contains(difference) && bend.width() < 0.5);
         }
     }
     let coupled = crate::testing::compile("var a, b in [-2, 2]\nminimize exp(-(a - b)^2)");

@@ -52,6 +52,16 @@ impl Answer {
     pub fn with_upper_bound(self, bound: f64) -> Self {
         Self { upper_bound: Some(bound), ..self }
     }
+
+    /// Its points.
+    pub fn points(&self) -> &[Vec<f64>] {
+        &self.points
+    }
+
+    /// The bound that it claims, if any.
+    pub fn upper_bound(&self) -> Option<f64> {
+        self.upper_bound
+    }
 }
 
 /// How much a log message matters.

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use abi_stable::std_types::{RSlice, RSliceMut, RStr, Tuple2};
+use abi_stable::std_types::{RSlice, RSliceMut, RStr, RString, Tuple2};
 use sip_core::{Answer, LowerLevel, Oracle, OracleError, OracleFactory, Problem, Proven, Query};
 
 use crate::LoadedPlugin;
@@ -30,33 +30,16 @@ impl Oracle for PluginOracle<'_> {
     }
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
-        let (module, constraint) = (self.plugin.module, &self.problem.constraints()[query.constraint]);
-        let failure = |message: abi_stable::std_types::RString| OracleError(as_text(&message));
+        let module = self.plugin.module;
+        let failure = |message: RString| OracleError(as_text(&message));
         let state = match self.state {
             Some(state) => state,
             None => *self.state.insert(module.create()().into_result().map_err(failure)?),
         };
-        let (lower, upper): (Vec<f64>, Vec<f64>) =
-            constraint.indices.iter().map(|index| (index.lower, index.upper)).unzip();
-        let host = Host { problem: self.problem, query, level: OnceCell::new() };
-        let raw = QueryV1 {
-            constraint: constraint.name.as_str().into(),
-            x: query.x.into(),
-            lower: lower[..].into(),
-            upper: upper[..].into(),
-            alpha: query.alpha,
-            tolerance: query.tolerance,
-            seconds_left: query.stop.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64()),
-            options: self.plugin.options[..].into(),
-            host: State(std::ptr::from_ref(&host).cast_mut().cast()),
-            value,
-            gradient,
-            enclose,
-            contains,
-            log,
-        };
-        // SAFETY: `state` is this module's own, and `host` outlives the call.
-        let found = unsafe { module.maximize()(state, &raw) }.into_result().map_err(failure)?;
+        // SAFETY: `state` is this module's own, and the query is valid throughout the call.
+        let ask = |raw: &QueryV1| unsafe { module.maximize()(state, raw) };
+        let found =
+            with_raw(self.problem, query, &self.plugin.options, ask).into_result().map_err(failure)?;
         let mut answer =
             Answer::new(found.points.into_iter().take(MAX_POINTS).map(|point| point.to_vec()).collect());
         answer.bound =
@@ -72,6 +55,36 @@ impl Drop for PluginOracle<'_> {
             unsafe { self.plugin.module.destroy()(state) };
         }
     }
+}
+
+/// Calls `ask` with the query as the ABI has it.
+pub(crate) fn with_raw<T>(
+    problem: &dyn Problem,
+    query: &Query,
+    options: &[Tuple2<RString, RString>],
+    ask: impl FnOnce(&QueryV1) -> T,
+) -> T {
+    let constraint = &problem.constraints()[query.constraint];
+    let (lower, upper): (Vec<f64>, Vec<f64>) =
+        constraint.indices.iter().map(|index| (index.lower, index.upper)).unzip();
+    let host = Host { problem, query, level: OnceCell::new() };
+    let raw = QueryV1 {
+        constraint: constraint.name.as_str().into(),
+        x: query.x.into(),
+        lower: lower[..].into(),
+        upper: upper[..].into(),
+        alpha: query.alpha,
+        tolerance: query.tolerance,
+        seconds_left: query.stop.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64()),
+        options: options.into(),
+        host: State(std::ptr::from_ref(&host).cast_mut().cast()),
+        value,
+        gradient,
+        enclose,
+        contains,
+        log,
+    };
+    ask(&raw)
 }
 
 /// A plugin's words, short and with nothing in them that a terminal or a log would act on.

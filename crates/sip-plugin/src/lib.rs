@@ -21,7 +21,8 @@
 //! sip_plugin::export!(Ends);
 //! ```
 //!
-//! A host finds one with [`SearchPath`], opens it as a [`LoadedPlugin`], and hands that to the solver.
+//! A [`Trial`] tests one without a host. A host finds one with [`SearchPath`],
+//! opens it as a [`LoadedPlugin`], and hands that to the solver.
 
 #![allow(unsafe_code, reason = "this crate is the boundary to foreign code")]
 
@@ -31,10 +32,12 @@ mod guest;
 mod host;
 mod load;
 mod search;
+mod trial;
 
 pub use guest::{Answer, Failure, Level, Plugin, Query};
 pub use load::{LoadError, LoadedPlugin};
 pub use search::SearchPath;
+pub use trial::Trial;
 
 /// What [`export!`] expands to. It is no part of the stable interface.
 #[doc(hidden)]

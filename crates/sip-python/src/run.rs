@@ -1,0 +1,133 @@
+//! One solve or check, which another thread may watch and interrupt.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use pyo3::prelude::*;
+use sip_solver::{Check, Iteration, Point, Start, Status};
+
+use crate::errors::of_run;
+use crate::logging;
+use crate::model::Model;
+use crate::options::Options;
+use crate::oracle::Choice;
+use crate::results::{Solution, Verdict};
+
+/// A panic has reached Python as an exception, and is no reason to fail again.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Ends a run early, perhaps with an exception for its caller.
+#[derive(Clone, Default)]
+pub(crate) struct Abort {
+    pub(crate) interrupt: Arc<AtomicBool>,
+    exception: Arc<Mutex<Option<PyErr>>>,
+}
+
+impl Abort {
+    pub(crate) fn with(&self, exception: PyErr) {
+        lock(&self.exception).get_or_insert(exception);
+        self.interrupt.store(true, Ordering::Relaxed);
+    }
+
+    /// Calls into Python, unless the run is ending. An exception ends it.
+    pub(crate) fn attempt<T>(&self, call: impl for<'py> FnOnce(Python<'py>) -> PyResult<T>) -> Option<T> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            return None;
+        }
+        Python::try_attach(call)?.map_err(|exception| self.with(exception)).ok()
+    }
+
+    pub(crate) fn raise(&self) -> PyResult<()> {
+        lock(&self.exception).take().map_or(Ok(()), Err)
+    }
+}
+
+/// An earlier result, or values by name.
+#[derive(FromPyObject)]
+enum Given<'py> {
+    Result(Bound<'py, Solution>),
+    Point(Vec<(String, f64)>),
+}
+
+#[pyclass(frozen, module = "sipopt._native")]
+pub(crate) struct Run {
+    model: Py<Model>,
+    options: sip_solver::Options,
+    abort: Abort,
+    started: Instant,
+    /// The iterations so far, and the incumbent.
+    progress: Mutex<(Vec<Iteration>, Option<Point>)>,
+}
+
+impl Run {
+    fn finished(&self, mut solution: sip_solver::Solution) -> Solution {
+        let model = self.model.get();
+        solution.warnings.splice(0..0, model.warnings.iter().cloned());
+        Solution { solution, model: Some((model.model.clone(), self.options.eq_tol)) }
+    }
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(model: Py<Model>, options: Options) -> PyResult<Self> {
+        let abort = Abort::default();
+        let options = options.checked(&abort.interrupt)?;
+        Ok(Self { model, options, abort, started: Instant::now(), progress: Mutex::default() })
+    }
+
+    fn solve(&self, py: Python, oracle: Choice, start: Option<Given>) -> PyResult<Solution> {
+        let mut options = self.options.clone();
+        options.oracle = oracle.open(self.abort.clone())?;
+        options.start = start.map(|start| match start {
+            Given::Result(earlier) => Start::from(&earlier.get().solution),
+            Given::Point(values) => Point::from_iter(values).into(),
+        });
+        let solved = logging::detached(py, || {
+            sip_solver::solve_observed(&self.model.get().model, &options, |iteration, x| {
+                let (history, incumbent) = &mut *lock(&self.progress);
+                history.push(*iteration);
+                *incumbent = x.or(incumbent.take());
+            })
+        })?;
+        self.abort.raise()?;
+        Ok(self.finished(solved.map_err(of_run)?))
+    }
+
+    fn check(&self, py: Python, point: Vec<(String, f64)>) -> PyResult<Verdict> {
+        let (model, point) = (self.model.get(), Point::from_iter(point));
+        let checked = logging::detached(py, || sip_solver::check(&model.model, &point, &self.options))?;
+        let mut check = checked.map_err(of_run)?;
+        check.warnings.splice(0..0, model.warnings.iter().cloned());
+        Verdict::new(&check)
+    }
+
+    fn interrupt(&self) {
+        self.abort.interrupt.store(true, Ordering::Relaxed);
+    }
+
+    /// The state of the run in a line.
+    fn progress(&self) -> String {
+        lock(&self.progress).0.last().map_or("first iteration".into(), sip_report::progress)
+    }
+
+    /// What is known, for a caller who cannot wait for `solve` to return.
+    fn cut_off_solve(&self, is_interrupted: bool) -> PyResult<Solution> {
+        self.abort.raise()?;
+        let (history, x) = lock(&self.progress).clone();
+        let status = if is_interrupted { Status::Interrupted } else { Status::TimeLimit };
+        let mut solution = sip_solver::Solution::cut_off(status, self.model.get().model.sense(), history, x);
+        solution.seconds = self.started.elapsed().as_secs_f64();
+        solution
+            .warnings
+            .push("the run was cut off within a step, so the constraints at x are not listed".into());
+        Ok(self.finished(solution))
+    }
+
+    fn cut_off_check(&self) -> PyResult<Verdict> {
+        Verdict::new(&Check::cut_off())
+    }
+}

@@ -1,0 +1,328 @@
+"""Arrays of expressions. Their entries live in Rust, and each operation is one call for a whole array."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import Graph, ModelError
+
+if TYPE_CHECKING:
+    from ._native import Handle
+    from ._relation import Relation
+
+# An expression, a number, or an array or nested list of either.
+Operand: TypeAlias = Any
+Axis: TypeAlias = int | tuple[int, ...] | None
+
+# Up to this size, every whole number is a double.
+_EXACT_INTEGERS = 2**53
+
+# What NumPy's universal functions, by name, and its other functions do with expressions.
+UFUNCS: dict[str, Callable[..., Any]] = {}
+FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
+
+
+class ModelGraph(Graph):
+    """The graph of a model. Any other holds constants only, which go with every model."""
+
+
+def _binary(name: str) -> tuple[Callable[[Expression, Operand], Expression], ...]:
+    return lambda a, b: binary(name, a, b), lambda a, b: binary(name, b, a)
+
+
+def _comparison(name: str) -> Callable[[Expression, Operand], Relation]:
+    return lambda a, b: UFUNCS[name](a, b)
+
+
+class Expression:
+    """A real or complex array of formulas in variables and indices.
+
+    It broadcasts and slices as a NumPy array does, and NumPy's functions work on it. Comparing it
+    gives a `Relation`. It never changes.
+    """
+
+    def __init__(self, graph: Graph, handle: Handle) -> None:
+        self._graph = graph
+        self._id, shape, self._is_complex = handle
+        self.shape: tuple[int, ...] = tuple(shape)
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return math.prod(self.shape)
+
+    @property
+    def real(self) -> Expression:
+        """The real part."""
+        return unary("real", self)
+
+    @property
+    def imag(self) -> Expression:
+        """The imaginary part."""
+        return unary("imag", self)
+
+    @property
+    def T(self) -> Expression:
+        """With its axes in reverse order."""
+        return self.transpose()
+
+    def conj(self) -> Expression:
+        """The complex conjugate."""
+        return unary("conjugate", self)
+
+    conjugate = conj
+
+    def transpose(self, *axes: Any) -> Expression:
+        """With its axes in another order."""
+        return self._take(self._positions.transpose(*axes))
+
+    def reshape(self, *shape: Any) -> Expression:
+        """The same entries in another shape."""
+        return self._take(self._positions.reshape(*shape))
+
+    def ravel(self) -> Expression:
+        """All entries along one axis."""
+        return self.reshape(-1)
+
+    flatten = ravel
+
+    def dot(self, other: Operand) -> Expression:
+        """The matrix product, or the plain one with a number."""
+        return binary("matmul" if self.ndim and array(other).ndim else "multiply", self, other)
+
+    def sum(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The sum of all entries, or along some axes."""
+        return reduce("add", self, axis, keepdims)
+
+    def prod(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The product of all entries, or along some axes."""
+        return reduce("multiply", self, axis, keepdims)
+
+    def max(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The greatest entry. For the greatest value over an index, see `Model.minimize_worst`."""
+        return reduce("maximum", self, axis, keepdims)
+
+    def min(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The least entry. For the least value over an index, see `Model.maximize_worst`."""
+        return reduce("minimum", self, axis, keepdims)
+
+    def mean(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """The mean of all entries, or along some axes."""
+        total = self.sum(axis, keepdims=keepdims)
+        return total / (self.size // total.size if total.size else 1)
+
+    __add__, __radd__ = _binary("add")
+    __sub__, __rsub__ = _binary("subtract")
+    __mul__, __rmul__ = _binary("multiply")
+    __truediv__, __rtruediv__ = _binary("divide")
+    __pow__, __rpow__ = _binary("power")
+    __matmul__, __rmatmul__ = _binary("matmul")
+
+    __le__, __lt__ = _comparison("less_equal"), _comparison("less")
+    __ge__, __gt__ = _comparison("greater_equal"), _comparison("greater")
+
+    def __eq__(self, other: Operand) -> Relation:  # type: ignore[override]
+        return _comparison("equal")(self, other)
+
+    def __ne__(self, other: Operand) -> Relation:  # type: ignore[override]
+        return _comparison("not_equal")(self, other)
+
+    __hash__ = object.__hash__
+
+    def __neg__(self) -> Expression:
+        return unary("negative", self)
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __abs__(self) -> Expression:
+        return unary("absolute", self)
+
+    def __getitem__(self, key: Any) -> Expression:
+        return self._take(self._positions[key])
+
+    def __setitem__(self, key: Any, value: Operand) -> NoReturn:
+        raise TypeError("an expression never changes: make a new one with np.concatenate or sipopt.array")
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a single expression has no length")
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (self[k] for k in range(len(self)))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an expression is neither true nor false: write np.where(condition, a, b)")
+
+    def __float__(self) -> NoReturn:
+        raise TypeError(
+            "an expression is no number: write np.sin for math.sin, np.maximum for max, "
+            "and result[x] for a variable's value"
+        )
+
+    __int__ = __complex__ = __float__
+
+    def __repr__(self) -> str:
+        return f"<{'complex ' * self._is_complex}expression of shape {self.shape}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an expression cannot be pickled: send the function that builds its model")
+
+    def __copy__(self) -> Expression:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Expression:
+        return self
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[np.object_]:
+        if dtype is not None and np.dtype(dtype) != object:
+            self.__float__()
+        entries = np.empty(self.shape, object)
+        for place in np.ndindex(self.shape):
+            entries[place] = self[place] if place else self
+        return entries
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Operand, **keywords: Any) -> Any:
+        if "out" in keywords:
+            raise TypeError("a NumPy array cannot hold expressions in place: write a = a + x for a += x")
+        if method == "outer":
+            left, right = map(array, operands)
+            return ufunc(left.reshape(left.shape + (1,) * right.ndim), right, **keywords)
+        if method != "__call__" or keywords or ufunc.__name__ not in UFUNCS:
+            raise TypeError(f"sip has no `{ufunc.__name__}`, or not in this form")
+        return UFUNCS[ufunc.__name__](*operands)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
+        if function not in FUNCTIONS:
+            raise TypeError(
+                f"sip has no `{function.__module__}.{function.__name__}`; "
+                "it may work entry by entry on np.asarray(expression)"
+            )
+        return FUNCTIONS[function](*arguments, **keywords)
+
+    @cached_property
+    def _positions(self) -> NDArray[np.intp]:
+        """Each entry's place. NumPy rearranges these, so every layout rule is its own."""
+        return np.arange(self.size).reshape(self.shape)
+
+    def _take(self, positions: Any) -> Expression:
+        return _take(self._graph, [self._id], positions)
+
+
+def _take(graph: Graph, sources: Sequence[int], positions: Any) -> Expression:
+    return Expression(graph, graph.take(sources, np.ravel(positions).tolist(), np.shape(positions)))
+
+
+def gather(operands: Iterable[Operand], graph: Graph | None = None) -> tuple[Graph, list[Expression]]:
+    """The operands as expressions of one graph."""
+    operands = [each if isinstance(each, Expression) else _unpacked(each) for each in operands]
+    graphs = [each._graph for each in operands if isinstance(each, Expression)]
+    models = {each for each in [graph, *graphs] if isinstance(each, ModelGraph)}
+    if len(models) > 1:
+        raise ModelError("an expression belongs to another model")
+    home = models.pop() if models else graph or Graph()
+    for other in graphs:
+        if other is not home:
+            home.adopt(other)
+    return home, [_within(home, each) for each in operands]
+
+
+def _unpacked(operand: Operand) -> Expression | NDArray[Any]:
+    """An array of numbers, or else the expression that a list with expressions in it spells."""
+    if isinstance(operand, list | tuple) and _needs_care(operand):
+        return rearrange(lambda *parts: np.stack(parts), operand)
+    values = np.asarray(operand.toarray() if hasattr(operand, "toarray") else operand)
+    if values.dtype == object and any(isinstance(entry, Expression | complex) for entry in values.flat):
+        return rearrange(lambda *parts: np.reshape(parts, values.shape), values.flat)
+    return values
+
+
+def _needs_care(items: Sequence[Any]) -> bool:
+    """Whether NumPy would take an expression in this list apart, or round a whole number."""
+    kinds = set(map(type, items))
+    if any(issubclass(kind, Expression) for kind in kinds):
+        return True
+    if int in kinds and any(type(item) is int and abs(item) > _EXACT_INTEGERS for item in items):
+        return True
+    return bool(kinds & {list, tuple}) and any(_needs_care(x) for x in items if isinstance(x, list | tuple))
+
+
+def _within(graph: Graph, operand: Expression | NDArray[Any]) -> Expression:
+    if isinstance(operand, Expression):
+        handle = (operand._id, list(operand.shape), operand._is_complex)
+        return operand if operand._graph is graph else Expression(graph, handle)
+    flat, kind = operand.ravel(), operand.dtype.kind
+    if kind == "c":
+        return Expression(graph, graph.doubles(operand.shape, flat.real.tolist(), flat.imag.tolist()))
+    if kind in "fb" or kind in "iu" and (abs(flat.astype(float)) < _EXACT_INTEGERS).all():
+        return Expression(graph, graph.doubles(operand.shape, flat.astype(float).tolist(), None))
+    return Expression(graph, graph.exact(operand.shape, [_spelled(number) for number in flat.tolist()]))
+
+
+def _spelled(number: object) -> str:
+    if isinstance(number, numbers.Rational):
+        return f"{number.numerator}/{number.denominator}"
+    if isinstance(number, Decimal | float):
+        return format(Decimal(number), "e")
+    raise TypeError(f"expected a number or an expression, not {type(number).__name__}")
+
+
+def array(entries: Operand) -> Expression:
+    """One expression from a number, or from a nested list of numbers and expressions."""
+    return gather([entries])[1][0]
+
+
+def rearrange(layout: Callable[..., Any], operands: Iterable[Operand]) -> Expression:
+    """Apply a function that only moves entries about, by giving it their positions."""
+    graph, parts = gather(operands)
+    starts = np.cumsum([0, *(part.size for part in parts)])
+    positions = layout(*(part._positions + start for part, start in zip(parts, starts, strict=False)))
+    return _take(graph, [part._id for part in parts], positions)
+
+
+def unary(name: str, operand: Operand) -> Expression:
+    """Apply the function that NumPy gives this name."""
+    graph, (a,) = gather([operand])
+    return Expression(graph, graph.unary(name, a._id))
+
+
+def binary(name: str, left: Operand, right: Operand) -> Expression:
+    """Apply the function of two arguments that NumPy gives this name."""
+    graph, (a, b) = gather([left, right])
+    return Expression(graph, graph.binary(name, a._id, b._id))
+
+
+def reduce(name: str, operand: Operand, axis: Axis = None, keepdims: bool = False) -> Expression:
+    """Join the entries along some axes by a binary function, or by a norm."""
+    graph, (whole,) = gather([operand])
+    axes = range(whole.ndim) if axis is None else axis if isinstance(axis, tuple) else [operator.index(axis)]
+    if any(not -whole.ndim <= k < whole.ndim for k in axes):
+        raise ValueError(f"the axis {axis} is out of range for the shape {whole.shape}")
+    dropped, rest = sorted({k % whole.ndim for k in axes}, reverse=True), whole
+    for k in [None] if axis is None else dropped:
+        rest = Expression(graph, graph.reduce(name, rest._id, k))
+    return rest.reshape([1 if k in dropped else n for k, n in enumerate(whole.shape)]) if keepdims else rest
+
+
+def _pi() -> Expression:
+    graph = Graph()
+    return Expression(graph, graph.exact((), ["pi"]))
+
+
+pi: Expression = _pi()
+"""The real number π, where `np.pi` is the nearest double."""

@@ -1,0 +1,84 @@
+"""The functions that NumPy lacks, or has under another name."""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+
+from ._expression import Axis, Expression, Operand, array, binary, gather, reduce, unary
+from ._relation import Relation
+
+
+def diff(expression: Operand, by: Expression, order: int = 1) -> Expression:
+    """The exact derivative by an index or a variable, entry by entry.
+
+    `by` broadcasts, so for a single expression and an array `by` this is the gradient. Where the
+    derivative may not exist, as for `abs`, that is a `ModelError`.
+    """
+    if operator.index(order) < 0:
+        raise ValueError("the order of a derivative must be 0 or more")
+    result = array(expression)
+    for _ in range(order):
+        result = binary("diff", result, by)
+    return result
+
+
+def chebyshev(degree: Operand, t: Operand) -> Expression:
+    """The Chebyshev polynomial of the first kind. An array of degrees gives a basis."""
+    return binary("eval_chebyt", degree, t)
+
+
+def legendre(degree: Operand, t: Operand) -> Expression:
+    """The Legendre polynomial. An array of degrees gives a basis."""
+    return binary("eval_legendre", degree, t)
+
+
+def bspline(coefficients: Operand, knots: Operand, t: Operand) -> Expression:
+    """The spline of degree `len(knots) - len(coefficients) - 1`, on its closed base interval only."""
+    graph, (c, k, at) = gather([coefficients, knots, t])
+    if (c.ndim, k.ndim) != (1, 1):
+        raise ValueError("the coefficients and the knots of a spline each have one axis")
+    return Expression(graph, graph.bspline(c._id, k._id, at._id))
+
+
+def erf(x: Operand) -> Expression:
+    """The error function."""
+    return unary("erf", x)
+
+
+def erfc(x: Operand) -> Expression:
+    """1 - erf(x), accurate for large x."""
+    return unary("erfc", x)
+
+
+def norm(x: Operand, ord: float | str | None = None, axis: Axis = None, keepdims: bool = False) -> Expression:
+    """As `np.linalg.norm`: any norm of a vector from 1 up, and the Frobenius, 1 and inf norms of a matrix."""
+    x = array(x)
+    axes = tuple(range(x.ndim)) if axis is None else axis if isinstance(axis, tuple) else (axis,)
+    if ord is None or (ord, len(axes)) in [("fro", 2), (2, 1)]:
+        return reduce("norm2", x, axis, keepdims)
+    if len(axes) == 2 and ord in (1, math.inf):
+        return reduce("norm1", x, axes[ord != 1], keepdims=True).max(axes, keepdims=keepdims)
+    if len(axes) != 1 or isinstance(ord, str) or not ord >= 1:
+        raise ValueError(f"sip has no norm {ord!r} over {len(axes)} axes")
+    if ord in (1, math.inf):
+        return reduce("norm1" if ord == 1 else "norminf", x, axis, keepdims)
+    return binary("power", reduce("add", abs(x) ** ord, axis, keepdims), 1 / array(ord))
+
+
+def where(condition: Relation | Any, then: Operand, otherwise: Operand) -> Expression:
+    """`then` where the condition holds, and `otherwise` elsewhere.
+
+    The condition may mention indices, but no variable. Only the chosen branch needs a value.
+    `np.where` does the same.
+    """
+    if isinstance(condition, Expression):
+        condition = condition != 0
+    if not isinstance(condition, Relation):
+        condition = array(np.asarray(condition, bool)) >= 1
+    graph, (a, b, *_) = gather([then, otherwise, *condition._sides()])
+    shape = np.broadcast_shapes(condition.shape, a.shape, b.shape)
+    return Expression(graph, graph.choose(condition._logic(graph, shape), a._id, b._id))

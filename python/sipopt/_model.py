@@ -1,0 +1,250 @@
+"""States a model in Python."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from . import _native
+from ._expression import Expression, ModelGraph, Operand, gather, rearrange
+from ._native import ModelError
+from ._problem import Problem
+from ._relation import Relation, statable
+
+if TYPE_CHECKING:
+    from ._native import Graph, Handle, Logic
+
+Shape: TypeAlias = int | Sequence[int]
+Relations: TypeAlias = Relation | Iterable[Relation]
+Closed: TypeAlias = Literal["both", "left", "right", "neither"]
+
+# Whether the lower and the upper end are left out.
+_OPEN_ENDS = {"both": (False, False), "left": (False, True), "right": (True, False), "neither": (True, True)}
+# As in the solver, which would be told only after the memory had been spent.
+_MAX_ENTRIES = 10_000_000
+
+
+class _Ends(NamedTuple):
+    values: int
+    is_infinite: list[bool]
+    is_open: bool
+
+
+class _Scope(NamedTuple):
+    conditions: list[Logic]
+    # Arrays of indices, each with ends that may mention other indices.
+    links: list[tuple[int, int]]
+
+
+class Variable(Expression):
+    """An array of decision variables, as `Model.variable` returns it."""
+
+    def __init__(self, graph: Graph, handle: Handle, name: str) -> None:
+        super().__init__(graph, handle)
+        self.name = name
+
+    def __repr__(self) -> str:
+        return f"<{'complex ' * self._is_complex}variable {self.name} of shape {self.shape}>"
+
+
+class Model(Problem):
+    """Variables, indices, constraints and an objective.
+
+    A constraint holds for all values of the indices that it mentions. A float means exactly that
+    double, and `sipopt.pi`, `Fraction` and `Decimal` are exact. A model may grow between solves, and a
+    call that raises leaves it as it was.
+    """
+
+    def __init__(self) -> None:
+        self._graph = ModelGraph()
+        self._variables: set[str] = set()
+        self._constraints: set[str] = set()
+        self._links: list[tuple[int, int]] = []
+        self._objective: tuple[int, bool, _Scope] | None = None
+        self._built: _native.Model | None = None
+
+    def variable(
+        self,
+        name: str,
+        shape: Shape | None = None,
+        *,
+        lower: Operand = None,
+        upper: Operand = None,
+        integer: bool = False,
+        complex: bool = False,
+    ) -> Variable:
+        """Declare decision variables. A bound that is left out is infinite, and an array broadcasts.
+
+        Without a shape it has that of its bounds. The bounds of a complex variable apply to both parts.
+        """
+        if _checked_name(name) in self._variables:
+            raise ModelError(f"`{name}` is declared twice")
+        if integer and complex:
+            raise ModelError(f"`{name}` cannot be both integer and complex")
+        kind = "integer" if integer else "complex" if complex else "real"
+        handle = self._graph.declare(kind, name, self._ends(lower, upper, shape, "both"))
+        self._variables.add(name)
+        self._built = None
+        return Variable(self._graph, handle, name)
+
+    def index(
+        self,
+        name: str,
+        lower: Operand = None,
+        upper: Operand = None,
+        *,
+        shape: Shape | None = None,
+        closed: Closed = "both",
+    ) -> Expression:
+        """Declare indices, each of which runs over a range.
+
+        An end may be infinite, an array, or an expression of variables and earlier indices. `closed`
+        says which ends belong to the range: with "right", a constraint may be 0/0 at the lower one.
+        """
+        ends = self._ends(lower, upper, shape, closed)
+        index = Expression(self._graph, self._graph.declare("index", _checked_name(name), ends))
+        self._links += [(index._id, end.values) for end in ends if self._graph.has_index(end.values)]
+        return index
+
+    def index_in(
+        self,
+        name: str,
+        ranges: Iterable[tuple[Operand, Operand]],
+        *,
+        shape: Shape = (),
+        closed: Closed = "both",
+    ) -> Expression:
+        """Declare indices, each of which runs over a union of ranges, such as `[(0, 1), (2, 3)]`."""
+        pairs = list(ranges)
+        ends = self._ends([lower for lower, _ in pairs], [upper for _, upper in pairs], len(pairs), closed)
+        return Expression(self._graph, self._graph.union(_checked_name(name), _checked_shape(shape), ends))
+
+    def index_among(self, name: str, members: Iterable[Operand], *, shape: Shape = ()) -> Expression:
+        """Declare indices, each of which takes every one of these constants."""
+        return self.index_in(name, [(member, member) for member in members], shape=shape)
+
+    def subject_to(self, *constraints: Relations, name: str | None = None, where: Relations = ()) -> None:
+        """Require each comparison for all values of its indices that meet the conditions in `where`.
+
+        The default names are c1, c2 and so on. An array's entries are named as in `c1[0]`, and
+        several relations under one name as in `name.1`.
+        """
+        relations = [relation for each in constraints for relation in _listed(each)]
+        # One call for all of them, so that a mistake adds none.
+        parts = [part for relation in relations for part in relation._parts()]
+        if len(relations) > 1:
+            numbered = enumerate(relations, 1)
+            parts = [(f".{k}{ending}", part) for k, each in numbered for ending, part in each._parts()]
+        if name is None:
+            count = len(self._constraints)
+            name = next(f"c{k}" for k in range(count + 1, 2 * count + 2) if f"c{k}" not in self._constraints)
+        elif name in self._constraints:
+            raise ModelError(f"`{name}` is declared twice")
+        logic = [(ending, part._logic(self._graph)) for ending, part in parts]
+        self._graph.subject_to(name, logic, self._scope(where))
+        self._constraints.add(name)
+        self._built = None
+
+    def minimize(self, objective: Operand) -> None:
+        """Make this as small as possible. It replaces any earlier objective."""
+        self._aim(objective, False, None)
+
+    def maximize(self, objective: Operand) -> None:
+        """Make this as large as possible. It replaces any earlier objective."""
+        self._aim(objective, True, None)
+
+    def minimize_worst(self, objective: Operand, *, where: Relations = ()) -> None:
+        """Minimise the greatest value over its indices that meet `where`, and over its entries."""
+        self._aim(objective, False, where)
+
+    def maximize_worst(self, objective: Operand, *, where: Relations = ()) -> None:
+        """Maximise the least value over its indices that meet `where`, and over its entries."""
+        self._aim(objective, True, where)
+
+    def __repr__(self) -> str:
+        return (
+            f"<model with the variables {sorted(self._variables)} and {len(self._constraints)} constraints>"
+        )
+
+    def _finished(self) -> _native.Model:
+        if self._objective is None:
+            raise ModelError("the model has no objective; for any feasible point, write minimize(0)")
+        if self._built is None:
+            self._built = self._graph.build(*self._objective)
+        return self._built
+
+    def _aim(self, objective: Operand, is_maximum: bool, where: Relations | None) -> None:
+        _, (aim,) = gather([objective], self._graph)
+        worst = "maximize_worst" if is_maximum else "minimize_worst"
+        if aim._is_complex:
+            raise TypeError("an objective needs a real value, but this is complex; write abs(z) or z.real")
+        if where is None and aim.size != 1:
+            raise ModelError(f"the objective has the shape {aim.shape}: write its sum, its norm, or {worst}")
+        if where is None and self._graph.has_index(aim._id):
+            raise ModelError(f"the objective mentions an index: write {worst}")
+        single = aim.min() if is_maximum else aim.max()
+        self._objective = (single._id, is_maximum, self._scope(() if where is None else where))
+        self._built = None
+
+    def _scope(self, where: Relations) -> _Scope:
+        return _Scope([condition._logic(self._graph) for condition in _listed(where)], list(self._links))
+
+    def _ends(self, lower: Operand, upper: Operand, shape: Shape | None, closed: str) -> tuple[_Ends, _Ends]:
+        if closed not in _OPEN_ENDS:
+            raise ValueError(f"closed must be one of {list(_OPEN_ENDS)}, not {closed!r}")
+        finite, masks = zip(_split(lower, -math.inf), _split(upper, math.inf), strict=True)
+        _, sides = gather(finite, self._graph)
+        full = (
+            np.broadcast_shapes(*(side.shape for side in sides)) if shape is None else _checked_shape(shape)
+        )
+        for side in sides:
+            if side.ndim > len(full) or any(
+                a not in (1, b) for a, b in zip(side.shape[::-1], full[::-1], strict=False)
+            ):
+                raise ModelError(f"a bound of the shape {side.shape} does not fit the shape {full}")
+        low, high = (
+            _Ends(
+                rearrange(lambda positions: np.broadcast_to(positions, full), [side])._id,
+                np.broadcast_to(mask, full).ravel().tolist(),
+                is_open,
+            )
+            for side, mask, is_open in zip(sides, masks, _OPEN_ENDS[closed], strict=True)
+        )
+        return low, high
+
+
+def _split(bound: Operand, infinity: float) -> tuple[Operand, Any]:
+    """The bound with zero for each infinite entry, and which entries those are."""
+    if isinstance(bound, list | tuple) and bound:
+        finite, masks = zip(*(_split(entry, infinity) for entry in bound), strict=True)
+        return finite, np.array(masks)
+    if isinstance(bound, Expression) or np.asarray(bound).dtype == object and np.ndim(bound):
+        return bound, np.zeros(np.shape(bound), bool)
+    if np.ndim(bound) == 0:
+        return (0, True) if bound is None or bound == infinity else (bound, False)
+    mask = np.asarray(bound) == infinity
+    return np.where(mask, 0, bound), mask
+
+
+def _listed(relations: Any) -> list[Relation]:
+    is_list = isinstance(relations, Iterable) and not isinstance(relations, str | Expression)
+    return [statable(each) for each in (relations if is_list else [relations])]
+
+
+def _checked_name(name: str) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"the first argument is a name, not {type(name).__name__}")
+    if not name or not name.isprintable() or "[" in name or name.endswith((".re", ".im")):
+        raise ModelError(f"{name!r} cannot be a name: it has to be printable, without `[`, `.re` or `.im`")
+    return name
+
+
+def _checked_shape(shape: Shape) -> tuple[int, ...]:
+    lengths = tuple(map(operator.index, shape if isinstance(shape, Iterable) else [shape]))
+    if any(length < 1 for length in lengths) or math.prod(lengths) > _MAX_ENTRIES:
+        raise ModelError(f"the shape {lengths} must have from 1 to {_MAX_ENTRIES:,} entries")
+    return lengths

@@ -1,0 +1,68 @@
+"""Turns values of single entries, such as `w[2].re`, into arrays, and back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+_ENTRY = re.compile(r"(.*?)(?:\[(-?\d+(?:,-?\d+)*)\])?(\.re|\.im)?", re.DOTALL)
+
+
+@dataclass
+class _Family:
+    """The entries of one array in the model's order, in which the last subscript changes fastest."""
+
+    names: list[str] = field(default_factory=list)
+    subscripts: list[list[str]] = field(default_factory=list)
+    is_complex: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(set(axis)) for axis in zip(*self.subscripts, strict=True))
+
+
+def _families(names: Iterable[str]) -> dict[str, _Family]:
+    families: dict[str, _Family] = {}
+    for name in names:
+        match = _ENTRY.fullmatch(name)
+        assert match, "the pattern takes any text"
+        stem, subscripts, part = match.groups()
+        family = families.setdefault(stem, _Family())
+        family.names.append(name)
+        family.subscripts.append(subscripts.split(",") if subscripts else [])
+        family.is_complex = bool(part)
+    return families
+
+
+def as_arrays(entries: Mapping[str, float]) -> dict[str, Any]:
+    """A number or an array for each declared name. An array counts from 0, wherever its subscripts start."""
+    values: dict[str, Any] = {}
+    for stem, family in _families(entries).items():
+        flat = np.array([entries[name] for name in family.names], float)
+        flat = flat.view(complex) if family.is_complex else flat
+        if flat.size == np.prod(family.shape):
+            values[stem] = flat.reshape(family.shape) if family.shape else flat.item()
+        else:
+            # A constraint may mention only some entries of an array of indices.
+            values.update({name: entries[name] for name in family.names})
+    return values
+
+
+def as_entries(values: Mapping[str, Any], names: Iterable[str]) -> Iterator[tuple[str, float]]:
+    """The single entries of these values, for a model with these names. The solver refuses unknown ones."""
+    families = _families(names)
+    for stem, value in values.items():
+        family = families.get(stem, _Family([stem], [[]]))
+        given = np.asarray(value)
+        if stem not in families and given.shape:
+            raise ValueError(f"the point names {stem!r}, which is no array of the model")
+        if given.shape != family.shape:
+            raise ValueError(f"`{stem}` has the shape {family.shape}, but its value has {given.shape}")
+        if np.iscomplexobj(given) and not family.is_complex:
+            raise ValueError(f"`{stem}` is real, but its value is complex")
+        flat = given.astype(complex if family.is_complex else float).ravel().view(float)
+        yield from zip(family.names, flat.tolist(), strict=True)

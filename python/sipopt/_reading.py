@@ -1,0 +1,103 @@
+"""Reads models in sip's own language, and in Minibex."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._problem import Problem
+
+# Past what the reader accepts, so that an endless file ends with its error.
+_MAX_BYTES = 32 << 20
+
+
+class _Text(Problem):
+    def __init__(self, model: _native.Model) -> None:
+        self._model = model
+
+    def _finished(self) -> _native.Model:
+        return self._model
+
+
+def read(
+    path: str | os.PathLike[str],
+    params: Mapping[str, Any] | None = None,
+    *,
+    data_dir: str | os.PathLike[str] | None = None,
+    universal: str | None = None,
+    default_bound: float | None = None,
+) -> Problem:
+    """Read a `.sip` or Minibex file. By default its data files lie in its own folder. See `parse`."""
+    return parse(
+        _contents(Path(path)),
+        params,
+        file_name=os.fspath(path),
+        data_dir=Path(path).parent if data_dir is None else data_dir,
+        universal=universal,
+        default_bound=default_bound,
+    )
+
+
+def parse(
+    text: str | bytes,
+    params: Mapping[str, Any] | None = None,
+    *,
+    file_name: str = "the model",
+    data_dir: str | os.PathLike[str] | None = None,
+    universal: str | None = None,
+    default_bound: float | None = None,
+) -> Problem:
+    """Read a model's text. A mistake in it is a `ModelError` that points at the place.
+
+    Args:
+        text: The model.
+        params: New values of its parameters: numbers, arrays, or the text of expressions.
+        file_name: What errors call the text.
+        data_dir: The only folder from which it may read data files. Without one it reads none.
+        universal: For Minibex, a regular expression for the names of the indices.
+        default_bound: For Minibex, the size of any bound that a variable lacks.
+    """
+    return _Text(
+        _native.parse(
+            text.encode() if isinstance(text, str) else text,
+            file_name,
+            [(name, _spelled(value)) for name, value in (params or {}).items()],
+            universal,
+            default_bound,
+            None if data_dir is None else functools.partial(_data_file, Path(data_dir)),
+        )
+    )
+
+
+def _spelled(value: Any) -> str:
+    """A value as text. A float gets all its digits, as a literal means the number that it spells."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_spelled, value))}]"
+    if isinstance(value, complex):
+        return f"{_spelled(value.real)} + ({_spelled(value.imag)})*1j"
+    return format(Decimal(value), "f") if isinstance(value, int | float) else str(value)
+
+
+def _contents(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_MAX_BYTES)
+
+
+def _data_file(folder: Path, name: str) -> bytes:
+    home = folder.resolve()
+    path = (home / name.replace("\\", "/")).resolve()
+    if not path.is_relative_to(home):
+        raise OSError("it lies outside the folder that this model may read; data_dir names another")
+    # Opening a pipe would wait for ever.
+    if not path.is_file():
+        raise OSError(f"it is no regular file in the folder {os.fspath(folder)!r}")
+    return _contents(path)

@@ -1,0 +1,191 @@
+"""What `solve` and `check` return."""
+
+from __future__ import annotations
+
+import html
+import json
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from . import _native
+from ._names import as_arrays
+
+if TYPE_CHECKING:
+    from ._model import Variable
+
+
+@dataclass(frozen=True)
+class ConstraintReport:
+    """One constraint g <= 0 at one x.
+
+    Attributes:
+        value: g at `worst_case`.
+        bound: g is proven to be at most this over the whole index set.
+        worst_case: The worst index point found, by name.
+        undefined: The operation that has no value there, if that is the trouble.
+    """
+
+    value: float
+    bound: float
+    worst_case: dict[str, Any] | None
+    undefined: str | None
+
+
+@dataclass(frozen=True)
+class IndexPoint:
+    """A point `y` of a constraint's index set, or of the objective's, with its Lagrange multiplier."""
+
+    constraint: str | None
+    y: dict[str, Any]
+    multiplier: float
+
+
+class Iteration(NamedTuple):
+    """The bounds, the number of stored points and the nodes so far, after one iteration."""
+
+    lower_bound: float
+    upper_bound: float
+    points: int
+    nodes: int
+
+
+def _point(entries: dict[str, float] | None) -> dict[str, Any] | None:
+    return None if entries is None else as_arrays(entries)
+
+
+def _index_points(places: list[dict[str, Any]]) -> list[IndexPoint]:
+    return [IndexPoint(each["constraint"], as_arrays(each["y"]), each["multiplier"]) for each in places]
+
+
+def _write(path: str | os.PathLike[str], text: str) -> None:
+    """Replace a file only once its new contents are whole."""
+    target = Path(path).resolve()
+    if not target.is_file():
+        target.write_text(text, "utf-8")
+        return
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        draft = Path(folder, target.name)
+        draft.write_text(text, "utf-8")
+        draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+
+
+class _Outcome:
+    def __init__(self, text: str, extremes: list[tuple[float, float]]) -> None:
+        self._json = text
+        self._stored = stored = json.loads(text)
+        self.status: str = stored["status"]
+        self.guarantee: str = stored["guarantee"]
+        self.x: dict[str, Any] | None = _point(stored["x"])
+        self.objective_worst_case: dict[str, Any] | None = _point(stored["objective_worst_case"])
+        self.constraints: dict[str, ConstraintReport] = {
+            each["name"]: ConstraintReport(value, bound, _point(each["worst_case"]), each.get("undefined"))
+            for each, (value, bound) in zip(stored["constraints"], extremes, strict=True)
+        }
+        self.seconds: float = stored["seconds"]
+        self.warnings: list[str] = stored["warnings"]
+
+    def __getitem__(self, variable: Variable | str) -> Any:
+        """The value of a variable, or of a name such as "h" or "h[2]": a number or an array."""
+        name = variable if isinstance(variable, str) else getattr(variable, "name", None)
+        if name is None:
+            raise TypeError("a result has values for whole variables: write result[x][0] for result[x[0]]")
+        if self.x is None:
+            raise LookupError(f"this result has no point, as its status is {self.status}")
+        return self.x[name] if name in self.x else self._stored["x"][name]
+
+    def to_json(self) -> str:
+        """The JSON that the command writes."""
+        return self._json
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON to a file."""
+        _write(path, self._json + "\n")
+
+
+class Result(_Outcome):
+    """The result of a solve. `result[x]` is a variable's value, and printing it gives a summary.
+
+    Attributes:
+        status: "optimal", "nearly_feasible", "converged", "infeasible", "unbounded", "stalled",
+            "time_limit", "iteration_limit", "memory_limit" or "interrupted".
+        guarantee: What the bounds rest on: "certified", "trusted" or "heuristic".
+        lower_bound: The optimum is at least this, whatever the status is.
+        upper_bound: The optimum is at most this, whatever the status is.
+        x: The best proven-feasible point by name, or else the best candidate.
+        is_feasible: Whether `x` is proven feasible.
+        objective: The objective at `x`, in floating point.
+        objective_worst_case: For a worst-case objective, the index point that attains it.
+        constraints: Each constraint at `x`, by name.
+        history: One entry for each iteration.
+        points: The stored index points.
+        conflict: For an infeasible model, index points that together rule out every x.
+        ray: For an unbounded model, a direction in which the objective improves without end.
+        warnings: What the user should know.
+    """
+
+    def __init__(self, solution: _native.Solution) -> None:
+        super().__init__(solution.json(), solution.extremes())
+        self._solution, stored = solution, self._stored
+        self.lower_bound, self.upper_bound = solution.bounds()
+        self.is_feasible: bool = solution.is_feasible()
+        self.sense: str = stored["sense"]
+        self.objective: float | None = stored["objective"]
+        self.history: list[Iteration] = [Iteration(*step) for step in solution.history()]
+        self.points: list[IndexPoint] = _index_points(stored["points"])
+        self.conflict: list[IndexPoint] = _index_points(stored["conflict"])
+        self.ray: dict[str, Any] | None = _point(stored.get("ray"))
+        self.calls: dict[str, int] = stored["calls"]
+        self.nodes: int = stored["nodes"]
+
+    def report(self, path: str | os.PathLike[str] | None = None, title: str = "Result") -> str:
+        """One self-contained web page with plots, which is also written to `path` if that is given."""
+        page = self._solution.page(title)
+        if path is not None:
+            _write(path, page)
+        return page
+
+    def __repr__(self) -> str:
+        return self._solution.summary().rstrip()
+
+    def _repr_html_(self) -> str:
+        # In a frame, the page's style leaves the notebook's alone. Within quotes, a `<` is plain text.
+        page = html.escape(self.report()).replace("&lt;", "<").replace("&gt;", ">")
+        return f'<iframe sandbox style="width: 100%; height: 40em; border: 0" srcdoc="{page}"></iframe>'
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_json, (self._json,)
+
+
+class Check(_Outcome):
+    """The verdict on one point.
+
+    Attributes:
+        status: "feasible" or "infeasible", each proven, or "undecided".
+        objective: The objective there; for a worst case, at the worst index point found.
+        objective_bound: The objective there is proven to be no worse than this.
+        constraints: Each constraint there, by name, with its worst case.
+    """
+
+    def __init__(self, verdict: dict[str, Any]) -> None:
+        super().__init__(verdict["json"], verdict["extremes"])
+        self._summary: str = verdict["summary"]
+        self.objective: float = verdict["objective"][0]
+        self.objective_bound: float = verdict["objective"][1]
+
+    def __repr__(self) -> str:
+        return self._summary.rstrip()
+
+
+def _from_json(text: str) -> Result:
+    return Result(_native.Solution(text))
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result that `Result.save` or the command wrote."""
+    contents = Path(path).read_bytes()
+    # PowerShell's `>` writes UTF-16.
+    return _from_json(contents.decode(json.detect_encoding(contents)))

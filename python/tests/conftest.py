@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import pytest
+
+import sipopt as so
+
+
+@pytest.fixture
+def root():
+    return Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def counterexample():
+    """The optimum is 1/2, at x = -1/2."""
+    m = so.Model()
+    x, y = m.variable("x", lower=-1, upper=1), m.index("y", -1, 1)
+    m.minimize(-x)
+    m.subject_to(2 * x <= y, name="c")
+    return m
+
+
+@pytest.fixture
+def encloses():
+    def check(result, value, radius=0.0):
+        assert (result.status, result.guarantee) == ("optimal", "certified"), result
+        assert result.lower_bound - radius <= value <= result.upper_bound + radius, result
+
+    return check

@@ -1,0 +1,100 @@
+"""A function gives the same values on expressions as it does on floats."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.interpolate
+import scipy.sparse
+import scipy.special
+
+import sipopt as so
+
+POINT = np.array([[0.3, 0.7, 0.2], [0.9, 0.4, 0.6]])
+MATRIX = np.arange(12.0).reshape(3, 4) - 5
+
+UNARY = """negative positive absolute fabs sqrt cbrt square reciprocal exp exp2 expm1 log log2 log10 log1p sin
+cos tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh deg2rad radians rad2deg degrees sum prod max amin
+mean ravel transpose flip fliplr flipud tril triu diagonal diagflat trace cumsum diff ones_like copy"""
+BINARY = "add subtract multiply divide power float_power maximum minimum hypot logaddexp inner vdot append"
+FORMULAS = [
+    *(f"np.{name}(x)" for name in UNARY.split()),
+    *(f"np.{name}(x, x[::-1] + 0.1)" for name in BINARY.split()),
+    *(f"scipy.special.{name}(x)" for name in ["erf", "erfc", "expit", "logit", "ndtr", "exp10"]),
+    *(f"np.linalg.norm(x - 0.5, {order}, axis=1)" for order in [None, 1, 2, 3, "np.inf"]),
+    *(f"np.linalg.norm(x - 0.5, {order})" for order in [None, 1, "'fro'", "np.inf"]),
+    "np.arccosh(1 + x)",
+    "scipy.special.eval_chebyt([0, 1, 7], x) + scipy.special.eval_legendre(5, x)",
+    "2 - x / [1, 2, 4] * 2**x + 1 / x",
+    "x[1, ::-2] + x[:, None, -1]",
+    "x[[1, 0], [2, 1]] + x[POINT > 0.5].sum() + x[..., 0]",
+    "x @ MATRIX",
+    "MATRIX.T @ x.T",
+    "x[0] @ x[1] + [1, 2] @ x + np.dot(x, x[0]).dot([1, 2])",
+    "x @ scipy.sparse.csr_array(MATRIX)",
+    "x.sum(0) + x.max(axis=-1, keepdims=True) + x.mean((0, 1)) + np.prod(x, axis=0)",
+    "np.concatenate([x, POINT, x[:1]]) + np.vstack([[1, 2, 3], x, x])",
+    "np.stack([x, 2 * x], axis=-1).reshape(4, -1)",
+    "np.diag(x[0]) + np.outer(x[0], x[1]) + np.subtract.outer(x[1], [1, 2, 3])",
+    "np.clip(x, 0.35, [0.5, 0.6, 0.8]) + np.cumsum(x, axis=1) + np.roll(x, 1)",
+    "np.polyval(x[0], x) + np.where(POINT > 0.5, x, -1)",
+    "np.array([x[0, 0], 2, x[1, 1]]) @ MATRIX",
+    "np.add([[x[0, 0], 1], [2.5, x[1, 2]]], x[0, 1]) + sum(x[0])",
+    "np.exp(2j * x) / (1 + 1j * x) ** 3 + np.conj(x + 2j) * np.sqrt(x - 1j)",
+    "abs(x + 1j) + np.real(x * (2 + 3j)) - (x * (2 + 3j)).imag",
+]
+
+
+def values_of(function, point=POINT):
+    """Each entry is the value of a constraint that sip checks at the point."""
+    m = so.Model()
+    x = m.variable("x", point.shape, lower=0.1, upper=0.95)
+    entries = so.array(function(x)) + 0 * x[0, 0]
+    m.minimize(0)
+    m.subject_to(entries.real <= 0, entries.imag <= 0)
+    real, imag = np.reshape([each.value for each in m.check({x: point}).constraints.values()], (2, -1))
+    return (real + 1j * imag).reshape(entries.shape)
+
+
+@pytest.mark.parametrize("formula", FORMULAS)
+def test_a_formula_agrees_with_numpy(formula):
+    function = eval(f"lambda x: {formula}")
+    found, expected = values_of(function), function(POINT)
+    assert found.shape == np.shape(expected)
+    np.testing.assert_allclose(found, expected, rtol=1e-12, atol=1e-13)
+
+
+def test_splines_and_derivatives_agree_with_scipy():
+    knots, coefficients = [0, 0, 0, 0, 0.5, 1, 1, 1, 1], [1, -2, 3, 0.5, 2]
+    spline = scipy.interpolate.BSpline(knots, coefficients, 3)
+    for order in range(3):
+        found = values_of(lambda x, order=order: so.diff(so.bspline(coefficients, knots, x), x, order))
+        np.testing.assert_allclose(found, spline(POINT, order), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "bound, status",
+    [
+        (0.1, "feasible"),
+        (Fraction(1, 10), "infeasible"),
+        (Decimal("0.1"), "infeasible"),
+        ([Decimal("1E+3"), Fraction(1, 9), 0.1], "feasible"),
+    ],
+)
+def test_a_float_is_a_double_and_other_numbers_are_exact(bound, status):
+    m = so.Model()
+    x = m.variable("x", upper=bound)
+    m.minimize(0)
+    assert m.check({x: np.full(x.shape, 0.1)}).status == status
+
+
+@pytest.mark.parametrize(
+    "exact, rounded", [(so.pi, np.pi), (2**53 + 1, 2.0**53), ([2**53 + 1, 0.5], [2.0**53, 0.5])]
+)
+def test_pi_and_large_integers_are_exact(exact, rounded):
+    for bound in [exact, rounded]:
+        m = so.Model()
+        x = m.variable("x", lower=bound)
+        m.minimize(0)
+        assert (m.check({x: rounded}).status == "feasible") == (bound is rounded)

@@ -1,0 +1,69 @@
+"""Runs the gallery, and the Python in the README and the docs."""
+
+import runpy
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [
+    page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs(page):
+    """Its blocks share their names, and a block that leaves a `result` has to leave a solved one."""
+    names = {}
+    for block in page.read_text("utf-8").split("```python\n")[1:]:
+        exec(compile(block.split("```")[0], page.name, "exec"), names)
+        assert "result" not in names or names["result"].status in ("optimal", "converged")
+
+
+def gallery(name):
+    names = runpy.run_path(str(ROOT / f"examples/gallery/{name}.py"))
+    assert Path(f"{name}.png").exists() and (ROOT / f"examples/gallery/{name}.png").exists()
+    return names
+
+
+def test_complex_filter(encloses):
+    encloses(gallery("complex_filter")["result"], 0.04397226, 2e-7)
+
+
+def test_antenna_array():
+    names = gallery("antenna_array")
+    sampled, proven = names["sampled"], names["proven"]
+    assert (sampled.status, proven.status, names["verdict"].status) == ("optimal", "optimal", "infeasible")
+    angles = np.concatenate([np.linspace(*side, 20001) for side in names["SIDES"]])
+    peaks = [abs(names["gain"](result["w"], angles)).max() for result in (sampled, proven)]
+    assert peaks == pytest.approx([names["reached"], proven["level"]], rel=1e-3)
+    assert sampled["level"] < peaks[1] <= proven["level"] < peaks[0]
+
+
+def test_libm_kernel(encloses):
+    names = gallery("libm_kernel")
+    encloses(names["result"], 3.620542e-18, 4e-23)
+    assert 3.6e-18 < abs(names["errors"]).max() <= names["result"].upper_bound
+
+
+def test_robust_pid(encloses):
+    encloses(gallery("robust_pid")["result"], 0.832714, 2e-5)
+
+
+def test_lyapunov(encloses):
+    encloses(gallery("lyapunov")["result"], 2.138355, 1e-5)
+
+
+def test_monotone_fit():
+    names = gallery("monotone_fit")
+    curve = names["basis"](np.linspace(0, 1, 10001)) @ names["result"]["c"]
+    assert names["result"].status == "optimal" and np.diff(curve).min() > -1e-15
+    assert curve[0] < 0.1 and curve[-1] > 0.9

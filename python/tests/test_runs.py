@@ -1,0 +1,116 @@
+"""Files, results, the command, logging and Ctrl-C."""
+
+import json
+import logging
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import sipopt as so
+
+# Coupled waves in x: far more boxes than any test waits for.
+ENDLESS = """var x[1..14] in [-9, 9]
+minimize sum(sin(x[i]*x[j] + i) for i in 1..14 for j in 1..14)"""
+
+
+def test_text_takes_parameters_and_gives_arrays(encloses):
+    text = "param a = [0, 0]; param b = 0; var x[3..4]; minimize sum(x); x >= a*t + b for all t in [0, 1]"
+    problem = so.parse(text, {"a": np.array([1.5, -2]), "b": Fraction(1, 4)})
+    result = problem.solve()
+    encloses(result, 2)
+    assert result["x"] == pytest.approx([1.75, 0.25], abs=1e-5) and result["x[4]"] == result["x"][1]
+    assert problem.check({"x": [1.7, 0.3]}).status == "infeasible"
+    with pytest.raises(so.ModelError, match="operator is missing"):
+        so.parse("var x in [0, 1]; minimize 2x")
+
+
+def test_a_model_reads_only_the_data_in_its_folder(tmp_path, encloses):
+    folder = tmp_path / "models"
+    folder.mkdir()
+    for place in [tmp_path, folder]:
+        (place / "table.csv").write_text("y\n1\n3\n")
+    (folder / "link.csv").symlink_to(tmp_path / "table.csv")
+
+    def read(name, **keywords):
+        (folder / "model.sip").write_text(f'data y from "{name}"\nvar x; minimize x; x >= y')
+        return so.read(folder / "model.sip", **keywords)
+
+    encloses(read("table.csv").solve(), 3)
+    encloses(read("models/link.csv", data_dir=tmp_path).solve(), 3)
+    for name in ["../table.csv", "link.csv", tmp_path / "table.csv"]:
+        with pytest.raises(so.ModelError, match="outside"):
+            read(name)
+    with pytest.raises(so.ModelError):
+        so.parse(f'data y from "{folder}/table.csv"\nvar x; minimize x; x >= y')
+
+
+def test_a_result_is_stored_whole_and_resumed(counterexample, encloses, tmp_path, root):
+    path = tmp_path / "result.json"
+    counterexample.solve(max_iterations=0).save(path)
+    result = counterexample.solve(start=so.load(path))
+    result.save(path)
+    for copy in [so.load(path), pickle.loads(pickle.dumps(result))]:
+        assert (copy.to_json(), str(copy)) == (result.to_json(), str(result))
+    encloses(counterexample.solve(start={"x": -0.75}), 0.5)
+    assert so.load(root / "tests/stored/format-1.json").status == "optimal"
+    path.write_text("{}")
+    with pytest.raises(ValueError, match="not a result"):
+        so.load(path)
+
+
+def test_a_name_stays_text_in_a_notebook():
+    m = so.Model()
+    x = m.variable("x", lower=0, upper=2)
+    m.minimize(x)
+    m.subject_to(x >= m.index("t", 0, 1), name='"><script>')
+    page = m.solve()._repr_html_()
+    assert "<svg" in page and "&amp;lt;script" in page and "<script" not in page and page.count('"') == 4
+
+
+def test_the_command(root):
+    def run(*arguments):
+        return subprocess.run([sys.executable, "-m", "sipopt", *arguments], capture_output=True, text=True)
+
+    solved = run("solve", root / "examples/models/edge/infeasible.sip", "--json")
+    assert (solved.returncode, json.loads(solved.stdout)["status"]) == (3, "infeasible")
+    assert run("solve", "--no-such-flag").returncode == 2
+
+
+def test_spans_reach_logging(counterexample, caplog):
+    counterexample.solve()
+    assert not caplog.records
+    with caplog.at_level(logging.INFO, "sipopt"):
+        counterexample.solve()
+    assert any("llp{" in record.getMessage() and record.name == "sipopt" for record in caplog.records)
+
+
+def test_a_long_run_shows_a_line_and_ends_at_its_limit(capsys):
+    assert so.parse(ENDLESS).solve(time_limit=1.5, threads=1, progress=True).status == "time_limit"
+    assert " s  " in capsys.readouterr().err
+
+
+def test_ctrl_c_ends_a_search_while_other_threads_run():
+    problem = so.parse(ENDLESS)
+    threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+    result = problem.solve(threads=1, time_limit=60)
+    assert result.status == "interrupted" and result.lower_bound <= result.upper_bound
+
+
+def test_ctrl_c_keeps_the_bounds_when_an_oracle_hangs(counterexample):
+    release = threading.Event()
+
+    def oracle(query):
+        if query.x[0] < 0.3:
+            signal.raise_signal(signal.SIGINT)
+            release.wait()
+        return query.x
+
+    result = counterexample.solve(oracle=oracle, algorithm="lower-bound", safeguard=False)
+    release.set()
+    assert result.status == "interrupted" and result.lower_bound == pytest.approx(-0.5)

@@ -1,4 +1,4 @@
-//! Makes an archive that works once unpacked: the plugins lie beside the binary, where it looks.
+//! Makes what a release ships: the command's archive, and the Python wheel and source archive.
 
 use std::env::consts::{ARCH, OS};
 use std::fs;
@@ -8,9 +8,19 @@ use std::process::Command;
 use anyhow::Result;
 use xtask::workspace::{self, PLUGINS, library_file, root, target};
 
+use crate::python::Python;
+
 pub(crate) fn run() -> Result<()> {
+    let (folder, python) = (target().join("dist"), Python::set_up()?);
+    archive(&folder)?;
+    workspace::run(python.tool("maturin build --release --locked --out").arg(&folder))?;
+    workspace::run(python.tool("maturin sdist --out").arg(&folder))
+}
+
+/// It works once unpacked: the plugins lie beside the binary, where it looks.
+fn archive(folder: &Path) -> Result<()> {
     let sip = workspace::build_release()?;
-    let (folder, name) = (target().join("dist"), format!("sip-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION")));
+    let name = format!("sip-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
     let stage = folder.join(&name);
     if stage.exists() {
         fs::remove_dir_all(&stage)?;
@@ -19,11 +29,12 @@ pub(crate) fn run() -> Result<()> {
     for file in built.iter().chain([&sip]) {
         copy(file, &stage.join(file.file_name().unwrap_or_default()))?;
     }
-    for part in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "examples/models"] {
+    for part in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "examples/models", "examples/gallery"]
+    {
         copy(&root().join(part), &stage.join(part))?;
     }
     let archive = folder.join(format!("{name}.tar.gz"));
-    workspace::run(Command::new("tar").arg("-czf").arg(&archive).arg("-C").arg(&folder).arg(&name))?;
+    workspace::run(Command::new("tar").arg("-czf").arg(&archive).arg("-C").arg(folder).arg(&name))?;
     println!("{}", archive.display());
     Ok(())
 }

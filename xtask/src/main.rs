@@ -8,8 +8,10 @@ mod demo;
 mod dist;
 mod figure;
 mod measure;
+mod python;
 mod scaling;
 mod soak;
+mod test;
 
 use clap::Parser;
 
@@ -18,6 +20,8 @@ use clap::Parser;
 enum Command {
     /// Tell the note's story from live runs, and draw it
     Demo,
+    /// Run the Rust and the Python tests
+    Test(test::Args),
     /// Run everything that a change has to pass
     Ci,
     /// Time the release binary on models with known results
@@ -26,13 +30,14 @@ enum Command {
     Scaling,
     /// Run the seeded random tests for longer
     Soak(soak::Args),
-    /// Make an archive with the binary, the plugins and the example models
+    /// Make an archive of the binary with its plugins, and the Python wheel and source archive
     Dist,
 }
 
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Demo => demo::run(),
+        Command::Test(args) => test::run(&args),
         Command::Ci => ci::run(),
         Command::Bench(args) => bench::run(&args),
         Command::Scaling => scaling::run(),

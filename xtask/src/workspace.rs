@@ -1,6 +1,7 @@
 //! Where things are, and how to build them.
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -22,7 +23,12 @@ pub fn target() -> PathBuf {
 
 /// A call of cargo at the top of the checkout, with these space-separated arguments.
 pub fn cargo(arguments: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command(std::env::var_os("CARGO").unwrap_or("cargo".into()), arguments)
+}
+
+/// Likewise for any program.
+pub fn command(program: impl AsRef<OsStr>, arguments: &str) -> Command {
+    let mut command = Command::new(program);
     command.current_dir(root()).args(arguments.split_whitespace());
     // Build scripts watch these, so passing on our own would make cargo build everything again.
     for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_"))
@@ -50,6 +56,12 @@ pub fn library_file(name: &str) -> String {
     format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")
 }
 
+/// Builds the libraries and binaries. With a test selected too, features resolve as they do for
+/// `cargo test`, so the two share what they compile.
+pub fn build_like_tests() -> Command {
+    cargo("build --locked --workspace --lib --bins --test suite")
+}
+
 /// Builds the plugins, which `cargo test` does not, and the binary, in the profile of the running
 /// test. Returns their folder.
 pub fn build_for_tests() -> &'static Path {
@@ -62,9 +74,11 @@ pub fn build_for_tests() -> &'static Path {
             .and_then(|name| name.to_str())
             .filter(|name| *name != "debug")
             .unwrap_or("dev");
-        // With the tests selected too, features resolve as they did for `cargo test`, and little is rebuilt.
-        let mut command = cargo("build --quiet --locked --workspace --lib --bins --test suite --profile");
-        command.arg(profile).arg("--target-dir").arg(folder.parent().unwrap_or(&folder));
+        let mut command = build_like_tests();
+        command
+            .args(["--quiet", "--profile", profile])
+            .arg("--target-dir")
+            .arg(folder.parent().unwrap_or(&folder));
         run(&mut command).expect("the workspace builds");
         folder
     })

@@ -4,11 +4,13 @@
 //! It needs constraints that come in pairs, as from `abs`, and an optimum at which their sides take
 //! turns. That is not tested beforehand: if a multiplier comes out negative, the method gives up.
 
+use std::collections::HashSet;
+
 use sip_core::{Problem, Stop};
 use sip_tape::conic::Part;
 
 use crate::blocks::Row;
-use crate::dense::{Lu, Matrix, row_mut};
+use crate::dense::{Lu, Matrix, Updated, row_mut};
 use crate::working::{Instance, Instances};
 
 /// With fewer columns the interior-point method is as quick, and it copes with any conditioning.
@@ -20,9 +22,12 @@ const ENOUGH: f64 = 0.02;
 /// The seeds miss the peaks by about this share of the level, so meeting them any better is wasted.
 const SEEDS_MISS: f64 = 0.5;
 
+/// Once more than one row in this many has changed, a new factorisation costs less than an update.
+const UPDATES: usize = 6;
+
 /// The active points.
 pub(crate) struct Reference {
-    /// Cuts, in the order of their index.
+    /// Cuts, in the order of the rows.
     pub(crate) cuts: Vec<usize>,
     /// For each constraint: its pair's place along the index, and which of the sides that take turns it is.
     sides: Vec<Option<(usize, bool)>>,
@@ -31,6 +36,8 @@ pub(crate) struct Reference {
     pub(crate) multipliers: Vec<f64>,
     /// How far inside its rows x is, as a share of their largest coefficients.
     margin: f64,
+    /// The latest factorisation, with the cut in each of its rows after the objective's.
+    factored: Option<(Lu, Vec<usize>)>,
 }
 
 fn row_of(instance: &Instance) -> Option<&Row> {
@@ -76,7 +83,8 @@ impl Reference {
             .zip(weights)
             .map(|(&pair, weight)| pairs[pair][usize::from(weight > 0.0)])
             .collect();
-        let mut reference = Self { cuts, sides, x: Vec::new(), multipliers: Vec::new(), margin: 0.0 };
+        let mut reference =
+            Self { cuts, sides, x: Vec::new(), multipliers: Vec::new(), margin: 0.0, factored: None };
         reference.orient(instances);
         Some(reference)
     }
@@ -171,18 +179,43 @@ impl Reference {
         (peaks.len() == self.cuts.len()).then(|| self.cuts = peaks.into_iter().map(|(cut, _)| cut).collect())
     }
 
+    /// Puts each point that the factorisation has in its row there, and returns the places of the others.
+    /// None if those are too many.
+    fn match_the_factored_rows(&mut self) -> Option<Vec<usize>> {
+        let (_, known) = self.factored.as_ref()?;
+        let (now, before): (HashSet<&usize>, HashSet<&usize>) =
+            (self.cuts.iter().collect(), known.iter().collect());
+        let places: Vec<usize> = (0..known.len()).filter(|place| !now.contains(&known[*place])).collect();
+        let mut cuts = (places.len() * UPDATES <= known.len()).then(|| known.clone())?;
+        places
+            .iter()
+            .zip(self.cuts.iter().filter(|cut| !before.contains(cut)))
+            .for_each(|(place, cut)| cuts[*place] = *cut);
+        self.cuts = cuts;
+        Some(places)
+    }
+
     /// The vertex of the active points, and their multipliers.
     fn solve(&mut self, instances: &Instances, budget: f64) -> Option<()> {
+        let order = instances.program.domain().len();
+        let (first, changed) = (order.checked_sub(self.cuts.len())?, self.match_the_factored_rows());
         let fixed = instances.objective.0.iter().filter_map(|block| block.forms().next());
         let active = self.cuts.iter().filter_map(|&cut| row_of(&instances.all[cut]));
-        let (rows, order): (Vec<&Row>, _) = (fixed.chain(active).collect(), instances.program.domain().len());
-        let (first, mut matrix) = (order.checked_sub(self.cuts.len())?, Matrix::zeros((order, order)));
-        (rows.len() == order).then_some(())?;
-        for (i, row) in rows.iter().enumerate() {
-            let dense = row_mut(&mut matrix, i);
-            row.entries().for_each(|(j, entry)| dense[j] = entry);
+        let rows: Vec<&Row> =
+            Some(fixed.chain(active).collect::<Vec<_>>()).filter(|rows| rows.len() == order)?;
+        let dense = |places: &[usize]| {
+            let mut matrix = Matrix::zeros((places.len(), order));
+            for (i, &place) in places.iter().enumerate() {
+                let dense = row_mut(&mut matrix, i);
+                rows[place].entries().for_each(|(j, entry)| dense[j] = entry);
+            }
+            matrix
+        };
+        let places: Vec<usize> = changed.iter().flatten().map(|place| first + place).collect();
+        if changed.is_none() {
+            self.factored = Some((Lu::new(dense(&(0..order).collect::<Vec<_>>())), self.cuts.clone()));
         }
-        let lu = Lu::new(matrix);
+        let lu = Updated::new(&self.factored.as_ref()?.0, places.clone(), dense(&places));
         self.multipliers = (1..=order).map(|column| f64::from(u8::from(column == order))).collect();
         lu.solve_transposed(&mut self.multipliers);
         self.multipliers.iter().all(|multiplier| (0.0..f64::INFINITY).contains(multiplier)).then_some(())?;

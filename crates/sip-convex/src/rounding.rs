@@ -9,7 +9,7 @@ use crate::interior::{self, Aim};
 use crate::working::Instances;
 
 /// The partial roundings that are kept. The first choices decide most, and the nearest is not always best.
-const BEAM: usize = 3;
+const BEAM: usize = 2;
 
 /// A partial rounding, with the best step that is left.
 struct Choice {
@@ -19,11 +19,12 @@ struct Choice {
 
 /// `program` is in the step from `origin`, and `step` solves it. Returns a step with the least objective on
 /// the `cuts` that it can find, to within `gap`, after which each variable in `order` is a double.
+/// No step goes beyond its `reach`.
 pub fn round_in_turn(
     program: &Program,
     cuts: &[Cut],
     (origin, step): (&[f64], &[f64]),
-    order: &[usize],
+    (order, reach): (&[usize], &[f64]),
     (gap, stop): (f64, &Stop),
 ) -> Option<Vec<f64>> {
     let mut instances = Instances::new(program)?;
@@ -32,7 +33,7 @@ pub fn round_in_turn(
     let solve = |sides: Vec<Interval>, near: &[f64]| {
         let (mut problem, _) = instances.problem_of(&all);
         problem.sides[..sides.len()].copy_from_slice(&sides);
-        problem.close(&[]);
+        problem.close(reach);
         let known = near.iter().copied().chain(std::iter::repeat(0.0));
         let start: Vec<f64> = problem.sides.iter().zip(known).map(|(side, x)| side.clamp(x)).collect();
         let (solution, is_solved) = interior::solve(&problem, &start, Aim::cold(gap, 0.0), stop);
@@ -40,8 +41,12 @@ pub fn round_in_turn(
     };
     let mut beam = vec![Choice { sides: program.domain().to_vec(), step: step.to_vec() }];
     for &j in order {
-        let mut next = Vec::new();
+        let mut next: Vec<Choice> = Vec::new();
         for Choice { sides, step } in &beam {
+            // Rounding can only cost, so this one cannot catch up.
+            if next.iter().filter(|other| other.step.get(objective) <= step.get(objective)).count() >= BEAM {
+                continue;
+            }
             let nearest = origin[j] + step[j];
             let other = if nearest - origin[j] < step[j] { nearest.next_up() } else { nearest.next_down() };
             for own in

@@ -83,6 +83,13 @@ impl<'a> ConvexSolver<'a> {
         })
     }
 
+    /// Keeps each variable this near to zero, until that turns out to cost something. No bound depends on it.
+    #[must_use]
+    pub fn fenced(mut self, reach: &[f64]) -> Self {
+        self.reach.iter_mut().zip(reach).for_each(|(own, reach)| *own = own.min(*reach));
+        self
+    }
+
     /// Whether it leaves nothing out but domains and consequences, so that it solves the program itself.
     pub fn is_whole(&self) -> bool {
         let program = self.instances.program;

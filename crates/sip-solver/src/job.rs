@@ -21,6 +21,8 @@ pub(crate) struct Warm {
     pub(crate) cuts: Vec<Cut>,
     /// The optimum is proven to be at least this.
     pub(crate) bound: Option<f64>,
+    /// For a convex run: how far from zero each variable is expected to go, if that is known.
+    pub(crate) reach: Vec<f64>,
 }
 
 /// What a run's bounds say of the user's model.
@@ -63,7 +65,12 @@ pub(crate) struct Record<'a> {
 
 impl Warm {
     pub(crate) fn after(outcome: &Outcome) -> Self {
-        Self { x: outcome.x.clone(), cuts: outcome.cuts.clone(), bound: Some(outcome.lower_bound) }
+        Self {
+            x: outcome.x.clone(),
+            cuts: outcome.cuts.clone(),
+            bound: Some(outcome.lower_bound),
+            reach: Vec::new(),
+        }
     }
 }
 
@@ -164,7 +171,7 @@ impl<'a> Job<'a> {
         let convex = (settings.algorithm == Algorithm::Auto)
             .then(|| ConvexSolver::new(task.program, self.options.memory_limit));
         let convex = convex.flatten().filter(ConvexSolver::is_whole);
-        convex.map(|convex| self.run_with(task, Some(convex), warm, settings)).transpose()
+        convex.map(|convex| self.run_with(task, Some(convex.fenced(&warm.reach)), warm, settings)).transpose()
     }
 
     /// Runs the loop that the user has chosen, or else the general default.

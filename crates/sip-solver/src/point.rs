@@ -27,8 +27,8 @@ impl Point {
     }
 
     /// The stated indices at a point of one of the program's constraints.
-    pub(crate) fn of_indices(program: &Program, constraint: usize, y: &[f64]) -> Self {
-        program.stated_point(constraint, y).into_iter().collect()
+    pub(crate) fn of_indices(program: &Program, constraint: usize, x: &[f64], y: &[f64]) -> Self {
+        program.stated_point(constraint, x, y).into_iter().collect()
     }
 
     /// The values in the model's order, if the names are exactly the model's.

@@ -11,6 +11,10 @@ fn name_of(program: &Program, constraint: usize) -> Option<String> {
     (!is_objective).then(|| program.constraints()[constraint].name.clone())
 }
 
+fn middle(program: &Program) -> Vec<f64> {
+    program.variables().iter().map(|variable| variable.at_fraction(0.5)).collect()
+}
+
 /// An implied constraint's indices are not those of the model.
 fn is_stated(program: &Program, constraint: usize) -> bool {
     !matches!(program.source(constraint), Source::Implied(_))
@@ -19,12 +23,13 @@ fn is_stated(program: &Program, constraint: usize) -> bool {
 /// The stored points, once for each statement, with the sum of its parts' multipliers.
 pub(crate) fn stored_points(program: &Program, outcome: &Outcome) -> Vec<IndexPoint> {
     let (mut points, mut places) = (Vec::<IndexPoint>::new(), FxHashMap::default());
+    let x = outcome.x.clone().unwrap_or_else(|| middle(program));
     let multipliers: FxHashMap<usize, f64> = outcome.multipliers.iter().copied().collect();
     for (position, Cut { constraint, y }) in outcome.cuts.iter().enumerate() {
         if y.is_empty() || !is_stated(program, *constraint) {
             continue;
         }
-        let stated = Point::of_indices(program, *constraint, y);
+        let stated = Point::of_indices(program, *constraint, &x, y);
         let key = (program.source(*constraint), stated.iter().map(|(_, y)| y.to_bits()).collect::<Vec<_>>());
         let place = *places.entry(key).or_insert_with(|| {
             points.push(IndexPoint {
@@ -35,8 +40,8 @@ pub(crate) fn stored_points(program: &Program, outcome: &Outcome) -> Vec<IndexPo
             });
             points.len() - 1
         });
-        if let Some((multiplier, x)) = multipliers.get(&position).zip(outcome.x.as_ref()) {
-            let own = multiplier / program.stated_scale(*constraint, x, y);
+        if let Some(multiplier) = multipliers.get(&position) {
+            let own = multiplier / program.stated_scale(*constraint, &x, y);
             points[place].multiplier +=
                 if own.is_finite() && !program.constraints()[*constraint].is_domain { own } else { 0.0 };
         }
@@ -67,7 +72,7 @@ pub(crate) fn as_cuts(program: &Program, points: &[IndexPoint]) -> Vec<Cut> {
 /// The culprits of an infeasible model, and a sentence that names the first few.
 pub(crate) fn conflict(program: &Program, culprits: &[Cut]) -> (Vec<IndexPoint>, String) {
     const SHOWN: usize = 8;
-    let x: Vec<f64> = program.variables().iter().map(|variable| variable.at_fraction(0.5)).collect();
+    let x = middle(program);
     let mut conflict: Vec<IndexPoint> = Vec::new();
     let mut seen = FxHashSet::default();
     for Cut { constraint, y } in culprits {
@@ -78,7 +83,7 @@ pub(crate) fn conflict(program: &Program, culprits: &[Cut]) -> (Vec<IndexPoint>,
             operation,
             place.iter().map(|y| y.to_bits()).collect::<Vec<_>>(),
         )) {
-            let y = Point::of_indices(program, *constraint, place);
+            let y = Point::of_indices(program, *constraint, &x, place);
             conflict.push(IndexPoint {
                 constraint: name_of(program, *constraint),
                 y,

@@ -55,7 +55,7 @@ fn warm_start(job: &mut Job, task: Task) -> Result<Warm, Error> {
     let Settings { abs_tol, rel_tol, .. } = job.options.settings;
     let saddle = job.is_automatic().then(|| saddle_point(task.program, (abs_tol, rel_tol), &job.stop()));
     let mut warm =
-        saddle.flatten().map(|(x, cuts)| Warm { x: Some(x), cuts, bound: None }).unwrap_or_default();
+        saddle.flatten().map(|(x, cuts)| Warm { x: Some(x), cuts, ..Warm::default() }).unwrap_or_default();
     if let Some(start) = &job.options.start {
         warm.cuts.extend(as_cuts(task.program, &start.points));
         if let Some(given) = &start.x {

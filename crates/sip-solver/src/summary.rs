@@ -50,7 +50,7 @@ impl Summary {
                     && let value = finding.value() * program.stated_scale(c, x, y) + offset
                     && value > report.value
                 {
-                    (report.worst_case, report.value) = (Some(Point::of_indices(program, c, y)), value);
+                    (report.worst_case, report.value) = (Some(Point::of_indices(program, c, x, y)), value);
                 }
             } else if finding.is_violated || !finding.holds_within(0.0) {
                 report.bound = f64::INFINITY;
@@ -58,7 +58,7 @@ impl Summary {
                 if let Some((operation, y)) = violated.and_then(|(y, _)| program.undefined_operation(c, x, y))
                 {
                     (report.value, report.undefined) = (f64::INFINITY, Some(operation));
-                    report.worst_case = Some(Point::of_indices(program, c, &y));
+                    report.worst_case = Some(Point::of_indices(program, c, x, &y));
                 }
             }
         }

@@ -33,6 +33,19 @@ impl Lu {
         solve_upper(&self.factors, vector);
     }
 
+    /// These columns of A⁻¹.
+    pub(crate) fn columns_of_inverse(&self, places: &[usize]) -> Matrix {
+        let mut columns = Matrix::from_shape_fn((self.rows.len(), places.len()), |(i, k)| {
+            f64::from(u8::from(self.rows[i] == places[k]))
+        });
+        if !places.is_empty() {
+            solve_lower(self.factors.view(), true, columns.view_mut());
+            // Read backwards, an upper triangle is a lower one.
+            solve_lower(self.factors.slice(s![..;-1, ..;-1]), false, columns.slice_mut(s![..;-1, ..]));
+        }
+        columns
+    }
+
     /// A⁻ᵀv, for a square A.
     pub(crate) fn solve_transposed(&self, vector: &mut [f64]) {
         let mut solved = vector.to_vec();

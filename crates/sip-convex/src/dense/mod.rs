@@ -3,12 +3,14 @@
 
 mod cholesky;
 mod lu;
+mod updated;
 
 pub(crate) use cholesky::Cholesky;
 pub(crate) use lu::Lu;
 use multiversion::multiversion;
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+pub(crate) use updated::Updated;
 
 /// Row by row.
 pub(crate) type Matrix = Array2<f64>;
@@ -133,6 +135,13 @@ mod tests {
             let lu = Lu::new(square.clone());
             assert_solves(square.view(), |vector| lu.solve(vector));
             assert_solves(square.t(), |vector| lu.solve_transposed(vector));
+
+            let (places, mut changed): (Vec<usize>, _) = ((0..order).step_by(7).collect(), square.clone());
+            let rows = random(places.len() + 1, order).slice_move(s![1.., ..]);
+            places.iter().zip(rows.rows()).for_each(|(&place, row)| changed.row_mut(place).assign(&row));
+            let updated = Updated::new(&lu, places, rows);
+            assert_solves(changed.view(), |vector| updated.solve(vector));
+            assert_solves(changed.t(), |vector| updated.solve_transposed(vector));
 
             let mut gram = Matrix::zeros((order, order));
             add_gram(gram.view_mut(), 1.0, tall.view());

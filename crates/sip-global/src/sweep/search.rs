@@ -22,6 +22,8 @@ const MINOR: f64 = 0.1;
 /// A remainder that keeps this share of its size when a box is halved, and is no more than so many times
 /// that at a point, is rounding.
 const ROUNDING: (f64, f64) = (0.7, 64.0);
+/// So is one of any size that keeps this share, in a box whose sides are down to this share of their ranges.
+const STUCK: (f64, f64) = (0.95, 1e-3);
 /// A side this short, as a share of its range, is not split.
 const THINNEST: f64 = 1e-15;
 /// A tape of this size is a long sum, whose terms cancel and need a high order.
@@ -158,8 +160,11 @@ impl<'a> Search<'a> {
                 let is_resolved = query.goal == Goal::Decide
                     && upper - value
                         <= if dimension == 1 { RESOLVED[0] * excess } else { RESOLVED[1] * worst };
-                let is_rounding = width >= ROUNDING.0 * cell.remainder
+                let is_rounding = (width >= ROUNDING.0 * cell.remainder
                     && width <= ROUNDING.1 * self.noise[part]
+                    || width >= STUCK.0 * cell.remainder
+                        && width.is_finite()
+                        && (0..dimension).all(|axis| share(axis) < STUCK.1))
                     && upper - value <= 2.0 * width;
                 let is_done = upper <= enough
                     || is_resolved

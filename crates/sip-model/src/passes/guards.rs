@@ -45,6 +45,7 @@ pub(super) fn guards_of(graph: &mut Graph, variables: &[Declared], claim: &Claim
             role: Role::Guard(Domain { operation, need, operand: of, is_anchored: false }),
             indices: if is_indexed { claim.indices.clone() } else { Vec::new() },
             branches: vec![met],
+            chart: claim.chart.clone().filter(|_| is_indexed),
             ..claim.clone()
         });
     }

@@ -22,6 +22,7 @@ mod rotations;
 mod shapes;
 mod signs;
 mod stated;
+mod straight;
 
 use charts::Chart;
 pub(crate) use guards::Domain;
@@ -35,13 +36,17 @@ use crate::{Form, Model, ModelError, Source};
 pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     let mut draft = Draft::of(model, eq_tol);
     cases::split_cases(&mut draft, &model.unions, usize::MAX).expect("the builder has checked the cases");
+    let is_default = matches!(form, Form::Strengthened | Form::Literal);
+    if is_default {
+        straight::straighten_moving_ranges(&mut draft);
+    }
     bounds::state_unreachable_bounds(&mut draft);
     guards::guard_domains(&mut draft);
     signs::drop_guards_of_known_sign(&mut draft);
     level::bound_objective_by_a_level(&mut draft);
     equalities::widen_equalities(&mut draft, eq_tol);
     if form != Form::Written {
-        charts::chart_singular_places(&mut draft, matches!(form, Form::Strengthened | Form::Literal));
+        charts::chart_singular_places(&mut draft, is_default);
     }
     if matches!(form, Form::Smooth | Form::Strengthened) {
         poles::forbid_sign_changes(&mut draft);

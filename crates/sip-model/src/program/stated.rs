@@ -16,7 +16,7 @@ impl Program {
 
     /// The stated indices at a constraint's point `y`, by name.
     #[doc(hidden)]
-    pub fn stated_point(&self, constraint: usize, y: &[f64]) -> Vec<(&str, f64)> {
+    pub fn stated_point(&self, constraint: usize, x: &[f64], y: &[f64]) -> Vec<(&str, f64)> {
         let Some(chart) = self.pieces[constraint].claim.chart.as_ref().filter(|_| !y.is_empty()) else {
             return self.constraints[constraint]
                 .indices
@@ -25,10 +25,9 @@ impl Program {
                 .zip(y.iter().copied())
                 .collect();
         };
-        let x = vec![0.0; self.variables.len()];
         let stated = |&(index, root): &(u32, Id)| {
             let declared = &self.indices[index as usize];
-            (&declared.name[..], declared.as_variable().nearest(self.value_of(constraint, root, &x, y)))
+            (&declared.name[..], declared.as_variable().nearest(self.value_of(constraint, root, x, y)))
         };
         chart.indices.iter().map(stated).collect()
     }

@@ -1,5 +1,6 @@
 //! The right method for each structure. Each one is a few runs of the loop, on the model or on a restatement.
 
+mod last_bits;
 mod precise;
 mod ratios;
 mod small;
@@ -29,7 +30,7 @@ impl From<Outcome> for Solved {
 }
 
 impl Solved {
-    /// Where there is an origin, each variable has either no step or a zero origin, so the sum is exact.
+    /// A step is chosen so that its sum with the origin is exact.
     pub(crate) fn point(&self) -> Option<Vec<f64>> {
         let origin = self.origin.iter().chain(std::iter::repeat(&0.0));
         self.outcome
@@ -73,11 +74,14 @@ fn without_search(
     warm: &mut Warm,
     settings: &Settings,
 ) -> Result<Option<Solved>, Error> {
+    if let Some(solved) = precise::from_the_outset(job, task, warm, settings)? {
+        return Ok(Some(solved));
+    }
     let Some(outcome) = job.run_convex(task, warm, settings)? else {
         return ratios::level_by_level(job, task, warm, settings).map(|outcome| outcome.map(Solved::from));
     };
     let is_stuck = outcome.status == Status::Stalled && job.is_automatic();
-    let precise = if is_stuck { precise::in_higher_precision(job, task, &outcome, settings)? } else { None };
+    let precise = if is_stuck { precise::after_a_stall(job, task, &outcome, settings)? } else { None };
     Ok(Some(precise.unwrap_or_else(|| outcome.into())))
 }
 

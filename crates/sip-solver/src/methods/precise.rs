@@ -1,147 +1,225 @@
-//! For a convex run that rounding has stopped: the same problem in the step from its point, where all is small.
+//! For a convex problem that rounding stops: the same problem in the step from a good point, where all is small.
 //!
 //! That bounds the optimum over the real numbers. The point has to be doubles, so the variables whose last
-//! bit matters are then rounded in turn and fixed, and a last run fits the others and proves the result.
+//! bit matters are then rounded in turn and fixed, another run fits the rest, and the result is proven as it is.
 
-use sip_convex::round_in_turn;
-use sip_core::{Cut, Error, Outcome, Problem, Settings, Status};
+use sip_convex::{ConvexSolver, round_in_turn};
+use sip_core::{Cut, Error, FiniteSolver, FiniteTask, Outcome, Problem, Settings, Status};
+use sip_interval::Interval;
 use sip_model::{Form, Origin, Program};
 
+use super::last_bits::{LastBits, grid};
 use super::{Solved, aside, is_closed, tolerance};
 use crate::job::{Job, Scope, Task, Warm};
 
-/// Rounding is what stops a run if the tolerance is within this many times its errors.
+/// With a tolerance this small, one solve on a grid first tells how large rounding is.
+const SUSPECT: f64 = 1e-9;
+/// Doubles are not tried if the tolerance is within this many times their errors.
+const HOPELESS: f64 = 4.0;
+/// And a stall is put down to them if it is within this many times.
 const NEAR_ROUNDING: f64 = 1e4;
 /// Each run may lose this share of the tolerance, which leaves nearly all of it to the last bits.
-const GAP_SHARE: f64 = 0.01;
-/// And the residuals may be off by this share of that.
-const RESIDUAL_SHARE: f64 = 0.1;
+const GAP_SHARE: f64 = 0.02;
+/// Or this share, if the least that the objective can be is within the tolerance.
+const EASY_GAP_SHARE: f64 = 0.3;
+/// A residual may be off by this share of that gap, and a last bit that costs less is simply rounded.
+const NEGLIGIBLE: f64 = 0.03;
+/// Terms whose last bits are below this share of the gap need no higher precision.
+const HARMLESS: f64 = 1e-3;
 /// A long step has its own rounding, so the origin moves to its end, at most this often.
 const MAX_ORIGINS: usize = 3;
 /// The iterations of one run.
 const MAX_ITERATIONS: usize = 30;
-/// Peaks move as variables are rounded, so about this many evenly spread points join the stored ones.
-const GRID: usize = 300;
-/// Rounding takes a dense solve for each variable.
+/// Rounding takes a few dense solves for each variable.
 const MAX_VARIABLES: usize = 120;
 
+/// None unless the tolerance is plainly beyond doubles and this has found a point.
+pub(super) fn from_the_outset(
+    job: &mut Job,
+    task: Task,
+    warm: &Warm,
+    settings: &Settings,
+) -> Result<Option<Solved>, Error> {
+    let (program, count) = (task.program, task.program.variables().len());
+    let suits =
+        settings.abs_tol <= SUSPECT && count <= MAX_VARIABLES && job.is_automatic() && program.is_linear();
+    let is_on_lines = || program.constraints().iter().all(|own| own.indices.len() <= 1);
+    let pilot =
+        (suits && is_on_lines()).then(|| ConvexSolver::new(program, job.options.memory_limit)).flatten();
+    let Some(mut pilot) = pilot.filter(ConvexSolver::is_whole) else { return Ok(None) };
+    let cuts: Vec<Cut> = grid(program, 2 * count + 2).collect();
+    let mut request = FiniteTask::new(&cuts, &[]);
+    (request.gap, request.stop) = (settings.abs_tol, job.stop());
+    let answer = pilot.solve(&request);
+    let Some(x) = answer.x else { return Ok(None) };
+    let bits = LastBits::at(program, &x, &cuts, &answer.multipliers);
+    if tolerance(settings, program.objective(&x)) > HOPELESS * bits.noise {
+        return Ok(None);
+    }
+    Refinement::new(task, settings, x, bits).solve(job, warm.bound.unwrap_or(f64::NEG_INFINITY))
+}
+
 /// None unless rounding is the trouble and this has found a better point.
-pub(super) fn in_higher_precision(
+pub(super) fn after_a_stall(
     job: &mut Job,
     task: Task,
     stuck: &Outcome,
     settings: &Settings,
 ) -> Result<Option<Solved>, Error> {
-    let count = task.model.variable_names().len();
-    let Some(mut x) = stuck.x.clone().filter(|_| count <= MAX_VARIABLES) else { return Ok(None) };
-    let tolerance = tolerance(settings, task.program.objective(&x));
-    let (noise, effects) = last_bits(task.program, stuck, &x);
-    if !(tolerance > 0.0 && tolerance <= NEAR_ROUNDING * noise) {
+    let Some(x) = stuck.x.clone().filter(|x| x.len() <= MAX_VARIABLES) else { return Ok(None) };
+    let bits = LastBits::at(task.program, &x, &stuck.cuts, &stuck.multipliers);
+    if tolerance(settings, task.program.objective(&x)) > NEAR_ROUNDING * bits.noise {
         return Ok(None);
     }
-    let (gap, eq_tol) = (GAP_SHARE * tolerance, job.options.eq_tol);
-    let mut coarse: Vec<usize> = (0..count).filter(|&j| effects[j] > RESIDUAL_SHARE * gap).collect();
-    coarse.sort_by(|a, b| effects[*b].total_cmp(&effects[*a]));
-    let is_coarse: Vec<bool> = (0..count).map(|j| coarse.contains(&j)).collect();
-    let origin_near = |x: &[f64]| -> Vec<f64> {
-        x.iter().zip(&is_coarse).map(|(x, is_coarse)| if *is_coarse { *x } else { 0.0 }).collect()
-    };
-    let finely = aside(settings, (gap, 0.0), MAX_ITERATIONS);
-    let run_about = |job: &mut Job, x: &[f64], is_fixed: &[bool]| {
-        let origin = Origin { x, is_fixed, accuracy: RESIDUAL_SHARE * gap };
-        let Some(program) = Program::about(task.model, Form::Strengthened, eq_tol, &origin) else {
+    let solved = Refinement::new(task, settings, x, bits).solve(job, stuck.lower_bound)?;
+    Ok(solved.filter(|solved| solved.outcome.upper_bound <= stuck.upper_bound))
+}
+
+struct Refinement<'a> {
+    task: Task<'a>,
+    settings: &'a Settings,
+    /// The best point so far, with its level if there is one.
+    x: Vec<f64>,
+    /// What each variable's last bit costs; none for a level.
+    effects: Vec<f64>,
+    /// What each run may lose.
+    gap: f64,
+    /// How long a step may be before its own rounding shows.
+    reach: Vec<f64>,
+}
+
+impl<'a> Refinement<'a> {
+    fn new(
+        task: Task<'a>,
+        settings: &'a Settings,
+        x: Vec<f64>,
+        LastBits { slopes, mut effects, .. }: LastBits,
+    ) -> Self {
+        let (program, objective) = (task.program, task.program.objective(&x));
+        let (floor, tolerance) = (
+            program.objective_tape().range(program.domain(), &mut Default::default()).lo(),
+            tolerance(settings, objective),
+        );
+        let gap = tolerance
+            * if objective - floor < 2.0 * EASY_GAP_SHARE * tolerance { EASY_GAP_SHARE } else { GAP_SHARE };
+        effects.truncate(task.model.variable_names().len());
+        let longest = |(slope, effect): (&f64, &f64)| {
+            if *effect > HARMLESS * gap {
+                NEGLIGIBLE * gap / (slope * f64::EPSILON * x.len() as f64)
+            } else {
+                f64::INFINITY
+            }
+        };
+        let reach = slopes.iter().zip(&effects).map(longest).collect();
+        Self { task, settings, x, effects, gap, reach }
+    }
+
+    fn solve(mut self, job: &mut Job, known: f64) -> Result<Option<Solved>, Error> {
+        let Some((lower, real_upper)) = self.over_the_reals(job)? else { return Ok(None) };
+        let Some(mut solved) = self.in_doubles(job)? else { return Ok(None) };
+        let outcome = &mut solved.outcome;
+        (outcome.lower_bound, outcome.warnings) = (lower.max(known).min(outcome.upper_bound), Vec::new());
+        outcome.status = match outcome.status {
+            _ if is_closed(outcome, self.settings) => Status::Optimal,
+            limit @ (Status::TimeLimit | Status::Interrupted) => limit,
+            _ => Status::Stalled,
+        };
+        let cost = outcome.upper_bound - real_upper;
+        if cost > 0.5 * (outcome.upper_bound - outcome.lower_bound) {
+            outcome.warnings.push(format!("most of the gap, {cost:.2e}, comes from rounding the variables to doubles, as the other bound is for real numbers"));
+        } else if outcome.status == Status::Stalled {
+            outcome.warnings.push(
+                "the tolerance is below what even higher precision resolves in this model; raise --abs-tol"
+                    .into(),
+            );
+        }
+        job.record.conclude(&solved.outcome, solved.point().as_deref(), self.task.scope);
+        Ok(Some(solved))
+    }
+
+    /// Bounds on the optimum. It leaves `x` at doubles near the solution.
+    fn over_the_reals(&mut self, job: &mut Job) -> Result<Option<(f64, f64)>, Error> {
+        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        for attempt in 1..=MAX_ORIGINS {
+            let Some((origin, program, free)) = self.run_about_x(job, &vec![false; self.effects.len()])?
+            else {
+                return Ok(None);
+            };
+            (lower, upper) = (lower.max(free.lower_bound), upper.min(free.upper_bound));
+            let (mut step, is_last) =
+                (free.x.unwrap_or_default(), free.status == Status::Optimal || attempt == MAX_ORIGINS);
+            if is_last {
+                let mut order: Vec<usize> = (0..self.effects.len()).filter(|&j| self.is_coarse(j)).collect();
+                order.sort_by(|a, b| self.effects[*b].total_cmp(&self.effects[*a]));
+                let (limits, cuts) = ((2.0 * self.gap, &job.stop()), &free.cuts);
+                step = round_in_turn(&program, cuts, (&origin, &step), (&order, &self.reach), limits)
+                    .unwrap_or(step);
+            }
+            self.move_to(&origin, &step);
+            if is_last {
+                break;
+            }
+        }
+        Ok(Some((lower, upper)))
+    }
+
+    /// A proven point, whose step from the origin is exact.
+    fn in_doubles(&mut self, job: &mut Job) -> Result<Option<Solved>, Error> {
+        let is_fixed: Vec<bool> = (0..self.effects.len()).map(|j| self.is_coarse(j)).collect();
+        let Some((mut origin, program, fitted)) = self.run_about_x(job, &is_fixed)? else { return Ok(None) };
+        let mut step = fitted.x.clone().unwrap_or_default();
+        self.move_to(&origin, &step);
+        origin.resize(self.x.len(), 0.0);
+        for ((step, x), origin) in step.iter_mut().zip(&self.x).zip(&origin) {
+            let Some(exact) = Some(Interval::point(*x) - *origin).filter(|step| step.is_point()) else {
+                return Ok(None);
+            };
+            *step = exact.lo();
+        }
+        // A run without iterations only proves its start.
+        let (task, settings) = (
+            Task { program: &program, scope: Scope::Aside, ..self.task },
+            aside(self.settings, (self.gap, 0.0), 0),
+        );
+        let proof = job.run_convex(task, &Warm { x: Some(step.clone()), ..Warm::default() }, &settings)?;
+        let is_that_point =
+            |proof: &Outcome| proof.x.as_ref().is_some_and(|x| x[..is_fixed.len()] == step[..is_fixed.len()]);
+        let Some(mut outcome) = proof.filter(|proof| proof.upper_bound.is_finite() && is_that_point(proof))
+        else {
             return Ok(None);
         };
-        let outcome = job.run_convex(
-            Task { program: &program, scope: Scope::Aside, ..task },
-            &Warm::default(),
-            &finely,
-        )?;
-        Ok::<_, Error>(outcome.filter(|outcome| outcome.x.is_some()).map(|outcome| (program, outcome)))
-    };
-
-    let (mut lower, mut real_upper) = (stuck.lower_bound, f64::INFINITY);
-    for attempt in 1..=MAX_ORIGINS {
-        let origin = origin_near(&x);
-        let Some((program, free)) = run_about(job, &origin, &vec![false; count])? else { return Ok(None) };
-        (lower, real_upper) = (lower.max(free.lower_bound), real_upper.min(free.upper_bound));
-        let mut step = free.x.clone().unwrap_or_default();
-        let is_last = free.status == Status::Optimal || attempt == MAX_ORIGINS;
-        if is_last {
-            let cuts = with_a_grid(&program, &free);
-            step =
-                round_in_turn(&program, &cuts, (&origin, &step), &coarse, (gap, &job.stop())).unwrap_or(step);
-        }
-        x = origin
-            .iter()
-            .zip(step)
-            .zip(task.program.variables())
-            .map(|((origin, step), own)| own.nearest(origin + step))
-            .collect();
-        if is_last {
-            break;
-        }
+        (outcome.cuts, outcome.multipliers, outcome.history) =
+            (fitted.cuts, fitted.multipliers, fitted.history);
+        Ok(Some(Solved { outcome, program: Some(program), origin, ray: None }))
     }
 
-    let origin = origin_near(&x);
-    let fixed =
-        run_about(job, &origin, &is_coarse)?.filter(|(_, fixed)| fixed.upper_bound < stuck.upper_bound);
-    let Some((program, mut outcome)) = fixed else { return Ok(None) };
-    (outcome.lower_bound, outcome.warnings) = (lower.min(outcome.upper_bound), Vec::new());
-    if is_closed(&outcome, settings) {
-        outcome.status = Status::Optimal;
-    } else if !matches!(outcome.status, Status::TimeLimit | Status::Interrupted) {
-        outcome.status = Status::Stalled;
+    fn is_coarse(&self, variable: usize) -> bool {
+        self.effects[variable] > NEGLIGIBLE * self.gap
     }
-    if outcome.upper_bound - real_upper > 0.5 * (outcome.upper_bound - outcome.lower_bound) {
-        let cost = outcome.upper_bound - real_upper;
-        outcome.warnings.push(format!("most of the gap, {cost:.2e}, comes from rounding the variables to doubles, since the other bound is for real numbers"));
-    } else if outcome.status == Status::Stalled {
-        outcome.warnings.push(
-            "the tolerance is below what even higher precision resolves in this model; raise --abs-tol"
-                .into(),
+
+    fn move_to(&mut self, origin: &[f64], step: &[f64]) {
+        let moved = origin.iter().chain([&0.0]).zip(step).map(|(origin, step)| origin + step);
+        self.x = self.task.program.variables().iter().zip(moved).map(|(own, x)| own.nearest(x)).collect();
+    }
+
+    /// The origin, the program in the step from there, and its outcome if that has a point.
+    fn run_about_x(
+        &self,
+        job: &mut Job,
+        is_fixed: &[bool],
+    ) -> Result<Option<(Vec<f64>, Program, Outcome)>, Error> {
+        let shifts = self.x.iter().zip(&self.effects);
+        let x: Vec<f64> =
+            shifts.map(|(x, effect)| if *effect > HARMLESS * self.gap { *x } else { 0.0 }).collect();
+        let origin = Origin { x: &x, is_fixed, accuracy: NEGLIGIBLE * self.gap };
+        let program = (self.gap > 0.0)
+            .then(|| Program::about(self.task.model, Form::Strengthened, job.options.eq_tol, &origin));
+        let Some(program) = program.flatten() else { return Ok(None) };
+        let (task, warm) = (
+            Task { program: &program, scope: Scope::Aside, ..self.task },
+            Warm { reach: self.reach.clone(), ..Warm::default() },
         );
+        let outcome = job.run_convex(task, &warm, &aside(self.settings, (self.gap, 0.0), MAX_ITERATIONS))?;
+        Ok(outcome.filter(|outcome| outcome.x.is_some()).map(|outcome| (x, program, outcome)))
     }
-    let solved = Solved { outcome, program: Some(program), origin, ray: None };
-    job.record.conclude(&solved.outcome, solved.point().as_deref(), task.scope);
-    Ok(Some(solved))
-}
-
-/// In the objective's units: the rounding error at the active points, and what each variable's last bit does.
-fn last_bits(program: &Program, outcome: &Outcome, x: &[f64]) -> (f64, Vec<f64>) {
-    let (mut noise, mut effects, mut gradient) = (0.0_f64, vec![0.0_f64; x.len()], vec![0.0; x.len()]);
-    let mut prices = vec![0.0; program.constraints().len()];
-    outcome
-        .multipliers
-        .iter()
-        .for_each(|(cut, multiplier)| prices[outcome.cuts[*cut].constraint] += multiplier);
-    for Cut { constraint, y } in &outcome.cuts {
-        let price = if program.constraints()[*constraint].bounds_level { 1.0 } else { prices[*constraint] };
-        program.at_index(*constraint, y).gradient(x, &mut gradient);
-        for ((effect, slope), x) in effects.iter_mut().zip(&gradient).zip(x) {
-            *effect = effect.max(price * (slope * x).abs() * f64::EPSILON);
-        }
-        let width = program.enclose(*constraint, x, y, y).map_or(0.0, |range| range.upper - range.lower);
-        noise = noise.max(price * width);
-    }
-    (effects.iter().copied().fold(noise, f64::max), effects)
-}
-
-fn with_a_grid(program: &Program, outcome: &Outcome) -> Vec<Cut> {
-    let lines = || {
-        program.constraints().iter().enumerate().filter(|(_, own)| own.indices.len() == 1 && !own.is_domain)
-    };
-    let (count, x) = (GRID.div_ceil(lines().count().max(1)), outcome.x.as_deref().unwrap_or_default());
-    let grid = lines().flat_map(|(constraint, own)| {
-        (0..count).map(move |k| Cut {
-            constraint,
-            y: vec![own.indices[0].at_fraction((k as f64 + 0.5) / count as f64)],
-        })
-    });
-    outcome
-        .cuts
-        .iter()
-        .cloned()
-        .chain(grid.filter(|cut| program.contains(cut.constraint, x, &cut.y)))
-        .collect()
 }

@@ -32,11 +32,12 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    fn plain(Draft { graph, indices, .. }: &mut Draft, claim: &Claim) -> Self {
-        Self {
+    /// The claim's own, or else one that changes nothing.
+    pub(super) fn of(Draft { graph, indices, .. }: &mut Draft, claim: &Claim) -> Self {
+        claim.chart.clone().unwrap_or_else(|| Self {
             indices: claim.indices.iter().map(|&index| (index, graph.index(index, indices))).collect(),
             factor: graph.whole(1),
-        }
+        })
     }
 }
 
@@ -160,8 +161,7 @@ fn in_coordinates(
     }
     let (index, r) = draft.add_index(declared);
     own.push(index);
-    let claim =
-        Claim { chart: claim.chart.clone().or_else(|| Some(Chart::plain(draft, claim))), ..claim.clone() };
+    let claim = Claim { chart: Some(Chart::of(draft, claim)), ..claim.clone() };
     let Draft { graph, indices, .. } = draft;
     let mut leaves = FxHashMap::default();
     for &(moving, centre) in &fan.centre {

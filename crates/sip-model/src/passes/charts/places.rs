@@ -27,7 +27,7 @@ pub(super) fn at_infinity(draft: &mut Draft, claim: &Claim) -> Option<(Claim, Ve
         draft.graph.below_all(&claim.roots().collect::<Vec<_>>(), |id| draft.graph.has(id, has::INDEX));
     let (mut core, mut centre, mut faces, mut far_end) = (claim.clone(), Vec::new(), Vec::new(), End::Closed);
     // A reported point is held to the stated range, and not to the box.
-    core.chart.get_or_insert_with(|| Chart::plain(draft, claim));
+    core.chart = Some(Chart::of(draft, claim));
     for index in unbounded {
         let (old, leaf) = (draft.indices[index as usize].clone(), draft.graph.index(index, &draft.indices));
         // The box takes in the places that the model names, as what happens there may need a chart too.
@@ -90,7 +90,8 @@ pub(super) fn within(draft: &mut Draft, claim: &Claim, settled: &[u32], divides_
         }
         candidates.push((index, leaf, all));
     }
-    let is_one_point = seeks_zeros && candidates.len() > 1 && claim.chart.is_none();
+    let is_one_point =
+        seeks_zeros && candidates.len() > 1 && claim.indices.iter().all(|index| !settled.contains(index));
     is_one_point.then(|| around_a_point(draft, &nodes, &candidates)).flatten().unwrap_or_default()
 }
 

@@ -153,6 +153,9 @@ pub(crate) fn model_fault(error: &ModelError, span: Span) -> Fault {
         ModelError::Shapes(..) => "operators work entry by entry, and `@` is the matrix product",
         ModelError::OverLimit(_) => "make the model smaller",
         ModelError::Unsupported(_) => "write it another way",
+        ModelError::DoubtfulConstant(_) | ModelError::DoubtfulBounds(_) => {
+            "write the value out, without the terms that cancel"
+        }
         ModelError::UndefinedConstant(_) => {
             "check for a division by zero, or an argument outside the function's domain"
         }

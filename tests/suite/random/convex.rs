@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use sip_core::Problem;
 use sip_model::{Form, Program};
 use sip_solver::Status;
 

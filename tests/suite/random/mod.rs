@@ -1,11 +1,13 @@
 //! Seeded random tests, each against something independent. `cargo xtask soak` runs more cases.
 
 mod convex;
+mod edges;
 mod enclosures;
 mod formula;
 mod intervals;
 mod lp;
 mod planted;
+mod precise;
 mod searches;
 mod texts;
 

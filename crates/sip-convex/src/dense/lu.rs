@@ -20,7 +20,9 @@ pub(crate) struct Lu {
 impl Lu {
     pub(crate) fn new(factors: Matrix) -> Self {
         let mut lu = Self { rows: (0..factors.nrows()).collect(), factors };
-        lu.eliminate(0..lu.factors.ncols(), &mut Vec::new());
+        if !lu.factors.is_empty() {
+            lu.eliminate(0..lu.factors.ncols(), &mut Vec::new());
+        }
         lu
     }
 

@@ -140,6 +140,9 @@ mod tests {
             let rows = random(places.len() + 1, order).slice_move(s![1.., ..]);
             places.iter().zip(rows.rows()).for_each(|(&place, row)| changed.row_mut(place).assign(&row));
             let updated = Updated::new(&lu, places, rows);
+            assert_solves(square.view(), |vector| {
+                Updated::new(&lu, Vec::new(), Matrix::zeros((0, order))).solve(vector)
+            });
             assert_solves(changed.view(), |vector| updated.solve(vector));
             assert_solves(changed.t(), |vector| updated.solve_transposed(vector));
 

@@ -24,8 +24,8 @@ const GAP_SHARE: f64 = 0.02;
 const EASY_GAP_SHARE: f64 = 0.3;
 /// A residual may be off by this share of that gap, and a last bit that costs less is simply rounded.
 const NEGLIGIBLE: f64 = 0.03;
-/// Terms whose last bits are below this share of the gap need no higher precision.
-const HARMLESS: f64 = 1e-3;
+/// A variable whose last bit is below this share of the gap is itself small, and needs no origin.
+const HARMLESS: f64 = 1e-10;
 /// A long step has its own rounding, so the origin moves to its end, at most this often.
 const MAX_ORIGINS: usize = 3;
 /// The iterations of one run.
@@ -166,16 +166,26 @@ impl<'a> Refinement<'a> {
     /// A proven point, whose step from the origin is exact.
     fn in_doubles(&mut self, job: &mut Job) -> Result<Option<Solved>, Error> {
         let is_fixed: Vec<bool> = (0..self.effects.len()).map(|j| self.is_coarse(j)).collect();
-        let Some((mut origin, program, fitted)) = self.run_about_x(job, &is_fixed)? else { return Ok(None) };
-        let mut step = fitted.x.clone().unwrap_or_default();
-        self.move_to(&origin, &step);
-        origin.resize(self.x.len(), 0.0);
-        for ((step, x), origin) in step.iter_mut().zip(&self.x).zip(&origin) {
-            let Some(exact) = Some(Interval::point(*x) - *origin).filter(|step| step.is_point()) else {
-                return Ok(None);
+        let Some((mut origin, mut program, mut fitted)) = self.run_about_x(job, &is_fixed)? else {
+            return Ok(None);
+        };
+        self.move_to(&origin, fitted.x.as_deref().unwrap_or_default());
+        let exact = |(x, origin): (&f64, &f64)| {
+            Some(Interval::point(*x) - *origin).filter(|step| step.is_point()).map(Interval::lo)
+        };
+        let step =
+            match self.x.iter().zip(origin.iter().chain([&0.0])).map(exact).collect::<Option<Vec<f64>>>() {
+                Some(step) => step,
+                None => {
+                    let mut step = self.x.clone();
+                    origin = step.splice(..is_fixed.len(), vec![0.0; is_fixed.len()]).collect();
+                    let Some(at_x) = self.about(job, &origin, &vec![true; is_fixed.len()]) else {
+                        return Ok(None);
+                    };
+                    (program, fitted.cuts, fitted.multipliers) = (at_x, Vec::new(), Vec::new());
+                    step
+                }
             };
-            *step = exact.lo();
-        }
         // A run without iterations only proves its start.
         let (task, settings) = (
             Task { program: &program, scope: Scope::Aside, ..self.task },
@@ -202,6 +212,11 @@ impl<'a> Refinement<'a> {
         self.x = self.task.program.variables().iter().zip(moved).map(|(own, x)| own.nearest(x)).collect();
     }
 
+    fn about(&self, job: &Job, x: &[f64], is_fixed: &[bool]) -> Option<Program> {
+        let origin = (self.gap > 0.0).then_some(Origin { x, is_fixed, accuracy: NEGLIGIBLE * self.gap })?;
+        Program::about(self.task.model, Form::Strengthened, job.options.eq_tol, &origin)
+    }
+
     /// The origin, the program in the step from there, and its outcome if that has a point.
     fn run_about_x(
         &self,
@@ -211,10 +226,7 @@ impl<'a> Refinement<'a> {
         let shifts = self.x.iter().zip(&self.effects);
         let x: Vec<f64> =
             shifts.map(|(x, effect)| if *effect > HARMLESS * self.gap { *x } else { 0.0 }).collect();
-        let origin = Origin { x: &x, is_fixed, accuracy: NEGLIGIBLE * self.gap };
-        let program = (self.gap > 0.0)
-            .then(|| Program::about(self.task.model, Form::Strengthened, job.options.eq_tol, &origin));
-        let Some(program) = program.flatten() else { return Ok(None) };
+        let Some(program) = self.about(job, &x, is_fixed) else { return Ok(None) };
         let (task, warm) = (
             Task { program: &program, scope: Scope::Aside, ..self.task },
             Warm { reach: self.reach.clone(), ..Warm::default() },

@@ -15,7 +15,7 @@ const MAX_ITERATIONS: usize = 30;
 /// Each step aims this share of the tolerance below the best level. The second is for when that is a tie.
 const BELOW: [f64; 2] = [0.55, 0.75];
 /// A step is solved to this share of the tolerance, or of what it gains.
-const ACCURACY: (f64, f64) = (0.05, 0.05);
+const ACCURACY: (f64, f64) = (0.2, 0.05);
 /// Until there is a point, the level starts at 1 and grows by this factor.
 const GROWTH: f64 = 1e3;
 

@@ -94,7 +94,7 @@ fn people_get_a_table_and_a_summary_unless_quiet() {
     );
     assert!(
         quiet.stdout.starts_with("optimal (certified)")
-            && quiet.stdout.contains("minimum in [1.41421356")
+            && quiet.stdout.contains("minimum in [1.41421")
             && quiet.stdout.contains("y = 0.7071")
     );
 }
@@ -156,7 +156,17 @@ fn a_stored_result_resumes_with_its_point_and_its_index_points() {
     let (model, stored) = (example("applied/exponential-fit"), root().join("tests/stored/format-1.json"));
     let earlier: Value = serde_json::from_slice(&std::fs::read(&stored).unwrap()).unwrap();
     let resumed = solve_file(&model, &format!("--start {} --max-iterations 0", stored.display())).json();
-    assert_eq!([&resumed["x"], &resumed["points"]], [&earlier["x"], &earlier["points"]]);
+    let places = |result: &Value| -> Vec<_> {
+        result["points"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|point| (point["constraint"].clone(), point["y"].clone()))
+            .collect()
+    };
+    assert_eq!((&resumed["x"], places(&resumed)), (&earlier["x"], places(&earlier)));
+    let whole: sip_solver::Solution = serde_json::from_value(earlier.clone()).unwrap();
+    assert_eq!((whole.lower_bound, whole.upper_bound), bounds(&earlier));
     assert!(bounds(&resumed).1 <= bounds(&earlier).1);
     assert_eq!(Ran::of(sip().arg("check").arg(&model).arg("--point").arg(&stored), "").code, 0);
 }

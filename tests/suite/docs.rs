@@ -43,7 +43,8 @@ fn every_model_solves_and_meets_its_expectation() {
     {
         let path = folder.path().join(format!("model.{extension}"));
         std::fs::write(&path, &text).unwrap();
-        let result = solve_file(&path, "").json();
+        let flags = text.lines().find_map(|line| line.strip_prefix("# options:"));
+        let result = solve_file(&path, flags.unwrap_or_default()).json();
         match entries(&path) {
             Ok(entries) => entries[0].check_solved(&result).unwrap_or_else(|error| panic!("{error}\n{text}")),
             Err(_) => assert!(result["status"] == "optimal" && !text.contains("# expect"), "{text}"),

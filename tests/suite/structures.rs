@@ -51,6 +51,16 @@ fn multipliers_are_those_of_the_constraint_as_it_is_written() {
 }
 
 #[test]
+fn the_convex_part_bounds_a_nonconvex_model_from_the_first_iteration() {
+    let text = "var x[1..12] in [-3, 3]\nminimize sum((x[i] - x[i + 1])^2 for i in 1..11)\n\
+                x[1] <= -y for all y in [0, 1]\nx[12] >= 1\n(x[6] - y)^2 + x[7]^2 >= 0.25 for all y in [-0.1, 0.1]";
+    let mut options = options();
+    options.settings.max_iterations = Some(1);
+    let solution = solve(&parse(text), &options).unwrap();
+    assert!((4.0 / 11.0 - 1e-5..0.8).contains(&solution.lower_bound), "{solution:?}");
+}
+
+#[test]
 fn zeros_that_hold_for_every_x_are_divided_out() {
     let least = |claim: &str| format!("var x in [-9, 9]\nminimize x\n{claim}");
     assert_optimum(&least("x*t^3 >= t - sin(t) for all t in [0, 2]"), 1.0 / 6.0);

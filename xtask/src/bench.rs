@@ -1,5 +1,7 @@
 //! Times the release binary, checks every answer, and prints a Markdown table.
 
+mod rivals;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -27,6 +29,12 @@ pub(crate) struct Args {
     /// The same models in Minibex, as NAME.mbx or FOLDER/NAME.mbx
     #[arg(long, value_name = "DIR", requires = "peer")]
     peer_models: Option<PathBuf>,
+    /// Compare with this tool instead, on the models that it suits
+    #[arg(long, conflicts_with_all = ["models", "peer"])]
+    against: Option<rivals::Rival>,
+    /// The Python that has that tool's packages
+    #[arg(long, value_name = "BINARY", default_value = "python3")]
+    python: PathBuf,
 }
 
 /// The peer's median seconds, or why they do not count.
@@ -34,6 +42,9 @@ type PeerResult = std::result::Result<f64, &'static str>;
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let sip = build_release()?;
+    if let Some(rival) = args.against {
+        return rival.compare(&sip, &args.python, args.runs);
+    }
     let paths = if args.models.is_empty() { &vec![root().join("examples/models")] } else { &args.models };
     let entries = paths.iter().map(|path| catalogue::entries(path)).collect::<Result<Vec<_>>>()?.concat();
     let (heading, rule) = if args.peer.is_some() { (" peer ms | ratio |", "--:|--:|") } else { ("", "") };

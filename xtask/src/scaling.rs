@@ -1,4 +1,4 @@
-//! How time grows with a filter's taps, with the number of indices, and with the tolerance.
+//! How time and memory grow with a filter's taps, with an array's elements, with the number of indices, and with the tolerance.
 
 use std::path::Path;
 
@@ -7,15 +7,23 @@ use xtask::workspace::{build_release, root, target};
 
 use crate::measure::{Run, median};
 
-const TAPS: [usize; 5] = [41, 101, 201, 301, 401];
+const TAPS: [usize; 5] = [101, 401, 1001, 2001, 4001];
+const ELEMENTS: [usize; 5] = [16, 32, 64, 128, 256];
 const INDICES: [usize; 6] = [2, 4, 8, 12, 16, 20];
 const TOLERANCES: [&str; 4] = ["1e-3", "1e-5", "1e-7", "1e-9"];
-const SECONDS: &str = "20";
+/// After this many seconds a cell is not measured again.
+const LONG: f64 = 4.0;
+const SECONDS: &str = "60";
 
 /// The transition band narrows with the length, so the ripple stays about the same.
 const FILTER: &str = "param taps = 41\nparam n = (taps - 1)/2\nvar a[0..n] in [-2, 2]\nvar ripple in [0, 1]
 def gain(f) = sum(a[k]*cos(2*pi*f*k) for k in 0..n)\nminimize ripple
 abs(gain(f) - 1) <= ripple for all f in [0, 0.2]\nabs(gain(f)) <= ripple for all f in [0.2 + 1.5/n, 0.5]";
+
+/// So does the beam.
+const ARRAY: &str =
+    "param n = 16\nvar w[1..n] complex\ndef beam(u) = sum(w[k]*exp(1j*pi*(k - 1)*u) for k in 1..n)
+beam(0.3) == 1\nminimize worst abs(beam(u)) for all u in [-1, 0.3 - 3/n] or [0.3 + 3/n, 1]";
 
 /// Each index shares a term with the next, so that nothing separates.
 const CHAIN: &str = "param n = 2\nvar x[1..n] in [0, 2]\nmaximize sum(log(1 + x[i]) for i in 1..n)
@@ -24,6 +32,8 @@ sum(x[i]*(1 + sin(2*y[i])/2) for i in 1..n) + sum(y[i]*y[i + 1] for i in 1..n - 
 pub(crate) fn run() -> Result<()> {
     let (sip, models) = (build_release()?, root().join("examples/models"));
     let (filter, chain) = (target().join("filter.sip"), target().join("chain.sip"));
+    let array = target().join("array.sip");
+    std::fs::write(&array, ARRAY)?;
     std::fs::write(&filter, FILTER)?;
     std::fs::write(&chain, CHAIN)?;
 
@@ -34,6 +44,8 @@ pub(crate) fn run() -> Result<()> {
         &filter,
         TAPS.map(|taps| format!("--abs-tol 1e-9 --param taps={taps}")),
     )?;
+    heading("elements", &ELEMENTS);
+    row(&sip, "line array with complex weights", &array, ELEMENTS.map(|n| format!("--param n={n}")))?;
     heading("indices", &INDICES);
     let counts = INDICES.map(|n| format!("--param n={n}"));
     row(&sip, "separable (box-uncertainty)", &models.join("large/box-uncertainty.sip"), counts.clone())?;
@@ -54,15 +66,15 @@ pub(crate) fn run() -> Result<()> {
 
 fn heading(name: &str, columns: &[impl ToString]) {
     let cells: Vec<String> = columns.iter().map(ToString::to_string).collect();
-    println!("\n| ms, by {name} | {} |\n|---|{}", cells.join(" | "), "--:|".repeat(cells.len()));
+    println!("\n| ms (MB), by {name} | {} |\n|---|{}", cells.join(" | "), "--:|".repeat(cells.len()));
 }
 
 fn row(sip: &Path, name: &str, model: &Path, columns: impl IntoIterator<Item = String>) -> Result<()> {
     let cell = |options: String| {
         let options: Vec<&str> =
             options.split(' ').chain(["--threads", "1", "--time-limit", SECONDS]).collect();
-        let mut times = Vec::new();
-        for _ in 0..3 {
+        let (mut times, mut megabytes) = (Vec::new(), 0.0_f64);
+        while times.len() < 3 && times.iter().sum::<f64>() < LONG {
             let run = Run::of_sip(sip, model, &options)?;
             let status = run.json()?["status"].take();
             if status == "time_limit" {
@@ -70,8 +82,9 @@ fn row(sip: &Path, name: &str, model: &Path, columns: impl IntoIterator<Item = S
             }
             ensure!(status == "optimal", "{name} ends {status} with {options:?}");
             times.push(run.seconds);
+            megabytes = megabytes.max(run.megabytes);
         }
-        Ok(format!("{:.1}", 1e3 * median(times)))
+        Ok(format!("{:.0} ({megabytes:.0})", 1e3 * median(times)))
     };
     println!("| {name} | {} |", columns.into_iter().map(cell).collect::<Result<Vec<_>>>()?.join(" | "));
     Ok(())

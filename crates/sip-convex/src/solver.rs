@@ -27,6 +27,8 @@ const FIRST_FALL: f64 = 1e-14;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// How far a variable may at first go from zero. A fence that holds it back moves out by the same factor.
 const REACH: f64 = 1e3;
+/// A feasible set is not looked for beyond this.
+const FARTHEST_START: f64 = 1e15;
 /// Beyond this, the finite problem is taken to have no minimum.
 const MAX_REACH: f64 = 1e30;
 /// The working set keeps this many later index points for each column.
@@ -99,6 +101,11 @@ impl<'a> ConvexSolver<'a> {
                 .all(|(c, own)| own.is_domain || own.is_implied || self.instances.template(c).is_some())
     }
 
+    /// The positions of the constraints that it knows to be convex.
+    pub fn convex_constraints(&self) -> Vec<usize> {
+        (0..self.prices.len()).filter(|&c| self.instances.template(c).is_some()).collect()
+    }
+
     fn by_exchange(&mut self, task: &FiniteTask) -> Option<FiniteAnswer> {
         let reference = self.reference.as_mut()?;
         let meets_all = reference.advance(&self.instances, MARGIN_SHARE * task.gap, &task.stop)?;
@@ -145,6 +152,13 @@ impl<'a> ConvexSolver<'a> {
         }
         (self.x, self.price) = (Some(x), price);
         answer
+    }
+
+    /// Returns whether there were any within the box that could still move.
+    fn move_the_fences_out(&mut self) -> bool {
+        let sides = self.reach.iter_mut().zip(self.instances.program.domain());
+        let within = sides.filter(|(reach, side)| **reach < side.width().min(FARTHEST_START));
+        within.map(|(reach, _)| *reach *= REACH).count() > 0
     }
 
     /// Roughly how far the cuts from `first` on will raise the objective.
@@ -275,7 +289,15 @@ impl FiniteSolver for ConvexSolver<'_> {
         }
         self.by_exchange(task).unwrap_or_else(|| {
             self.reference = None;
-            self.by_interior_point(task, first_new)
+            // The feasible set may lie beyond the fences.
+            let mut answer = self.by_interior_point(task, first_new);
+            while answer.status == FiniteStatus::Unfinished
+                && !task.stop.is_due()
+                && self.move_the_fences_out()
+            {
+                answer = self.by_interior_point(task, first_new);
+            }
+            answer
         })
     }
 }

@@ -7,6 +7,8 @@ use sip_model::Program;
 
 /// In fewer indices, boxes do as well as a convex solve.
 const MIN_CONCAVE_INDICES: usize = 3;
+/// Over anything but a plain range, the general oracles are quicker for a shorter formula.
+const MIN_SWEPT_SIZE: usize = 60;
 /// A lower-level program that has not been concave this often in a row is not tried again.
 const MAX_REFUSALS: u8 = 3;
 
@@ -50,7 +52,12 @@ impl<'a, O: Oracle> Specialists<'a, O> {
                 return answer;
             }
         }
-        self.sweep.as_mut()?.maximize(query)
+        let piece = &self.program.pieces()[query.constraint];
+        let is_a_line = piece.index_box.len() == 1 && piece.conditions.is_empty();
+        self.sweep
+            .as_mut()
+            .filter(|_| is_a_line || piece.branches[0].size() >= MIN_SWEPT_SIZE)?
+            .maximize(query)
     }
 
     /// Whether the bound is as near to the first point's value as the query asks, give or take rounding.

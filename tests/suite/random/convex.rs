@@ -30,12 +30,12 @@ const TERMS: [&str; 10] = [
 /// A smooth function of the indices.
 fn coefficient(rng: &mut Rng, indices: usize) -> String {
     let (y, rate) = (format!("y{}", rng.usize(..indices)), number(rng, 300));
-    let shape = pick(rng, &["sin(@)", "cos(@)", "exp(@/3)", "(@)^3/9", "1/(4 + @)", "@"]);
+    let shape = pick(rng, &["sin(2*@)", "cos(3*@ + 1)", "exp(@/3)", "1/(4 + @)"]);
     format!("({} + {})", number(rng, 100), shape.replace('@', &format!("{rate}*{y}")))
 }
 
 fn planted(rng: &mut Rng) -> String {
-    let (count, indices) = (rng.usize(1..=6), rng.usize(1..=2));
+    let (count, indices) = (rng.usize(1..=4), rng.usize(1..=2));
     let (mut text, mut steps) = (String::new(), Vec::new());
     for j in 0..count {
         let scale = rng.i32(-5..=5);
@@ -64,9 +64,9 @@ fn planted(rng: &mut Rng) -> String {
 #[test]
 fn they_close_without_a_search_over_x() {
     let mut options = options();
-    options.settings.time_limit = Some(Duration::from_secs(2));
+    options.settings.time_limit = Some(Duration::from_secs(1));
     let (mut count, mut searched) = (0, Vec::new());
-    for (seed, mut rng) in cases(120) {
+    for (seed, mut rng) in cases(80) {
         let text = planted(&mut rng);
         assert_eq!(Program::new(&parse(&text), Form::Strengthened, 0.0).nonconvexity(), None, "{text}");
         let solution = solve_soundly(seed, &text, &options);

@@ -40,7 +40,7 @@ impl Loop for Convex {
         run.ask_the_oracle(&mut trial)?;
         run.enforce_lemma(&mut trial, 0.0)?;
         run.store_violated(&mut trial)?;
-        let violation = trial.worst_violation();
+        let violation = run.worst_violation(&trial);
         if violation > 0.0 {
             run.accept_at_its_worst_case(&mut trial)?;
         } else {

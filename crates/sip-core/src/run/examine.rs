@@ -38,15 +38,6 @@ impl Trial {
         self.distance
     }
 
-    /// The highest value of a constraint that is beyond doubt violated; zero if none is.
-    pub(crate) fn worst_violation(&self) -> f64 {
-        self.probes
-            .iter()
-            .filter(|probe| probe.finding.is_violated)
-            .map(|probe| probe.finding.value())
-            .fold(0.0, f64::max)
-    }
-
     pub(super) fn findings(&self) -> Vec<Finding> {
         self.probes.iter().map(|probe| probe.finding.clone()).collect()
     }
@@ -126,6 +117,13 @@ impl Run<'_> {
         }
         self.fit_level(trial)?;
         self.accept_if_proven(trial)
+    }
+
+    /// The highest value of a stated constraint that is beyond doubt violated; zero if none is.
+    pub(crate) fn worst_violation(&self, trial: &Trial) -> f64 {
+        let probes = trial.probes.iter().zip(self.problem.constraints());
+        let violated = probes.filter(|(probe, c)| probe.finding.is_violated && !c.is_implied);
+        violated.map(|(probe, _)| probe.finding.value()).fold(0.0, f64::max)
     }
 
     /// Whether x is infeasible whatever its level is.

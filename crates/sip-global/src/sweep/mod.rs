@@ -116,11 +116,13 @@ impl<'a> SweepOracle<'a> {
                 answer.points.retain(|y| program.contains(query.constraint, query.x, y));
             }
             if is_covered == Some(false) && !query.stop.is_due() {
-                self.siblings[siblings.clone()].fill(None);
+                if search.boxes >= search.most_boxes() {
+                    self.siblings[siblings.clone()].fill(None);
+                }
+                return None;
             }
             family.latest = Some((query.x.to_vec(), query.goal, answers));
         }
-        self.siblings[query.constraint].as_ref()?;
         let answer = &mut family.latest.as_mut()?.2[query.constraint - siblings.start];
         let copy = answer.clone();
         answer.nodes = 0;

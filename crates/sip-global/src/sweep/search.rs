@@ -14,6 +14,8 @@ use super::target::Target;
 /// A sweep that needs more boxes than this, plus some for each variable, has met something that the global
 /// oracle's rules are better at.
 const MAX_BOXES: (u64, u64) = (50_000, 500);
+/// A query's effort is in nodes of the global oracle, each of which costs as much as this many boxes.
+const BOXES_FOR_EACH_NODE: u64 = 10;
 /// A violated box is done with once its bound is within this share of its own violation, in one index, and
 /// of the worst violation, in more.
 const RESOLVED: [f64; 2] = [0.01, 0.3];
@@ -115,7 +117,7 @@ impl<'a> Search<'a> {
             };
             self.waiting.push_back(Cell { sides: std::array::from_fn(side), open, remainder: f64::INFINITY });
         }
-        let limit = MAX_BOXES.0 + MAX_BOXES.1 * self.query.x.len() as u64;
+        let limit = self.most_boxes().min(self.query.effort.saturating_mul(BOXES_FOR_EACH_NODE));
         while !self.waiting.is_empty() && self.boxes < limit && !self.query.stop.is_due() {
             let (taken, waiting) = (self.waiting.len().min(LANES), &self.waiting);
             self.batch.expand(taken, |lane, axis| waiting[lane].sides[axis]);
@@ -129,6 +131,10 @@ impl<'a> Search<'a> {
             *cells = (self.boxes as usize / 3).min(2 * self.query.x.len()).max(*cells);
         }
         self.waiting.is_empty()
+    }
+
+    pub(super) fn most_boxes(&self) -> u64 {
+        MAX_BOXES.0 + MAX_BOXES.1 * self.query.x.len() as u64
     }
 
     /// Closes what it can in a box whose models are in this lane, and splits it for the rest.
@@ -160,6 +166,10 @@ impl<'a> Search<'a> {
                 let is_resolved = query.goal == Goal::Decide
                     && upper - value
                         <= if dimension == 1 { RESOLVED[0] * excess } else { RESOLVED[1] * worst };
+                // A box that meets the index set only along an edge has no point to be resolved to.
+                let is_covered = query.goal == Goal::Decide
+                    && value == f64::NEG_INFINITY
+                    && upper - target.peaks.best() <= RESOLVED[1] * worst;
                 let is_rounding = (width >= ROUNDING.0 * cell.remainder
                     && width <= ROUNDING.1 * self.noise[part]
                     || width >= STUCK.0 * cell.remainder
@@ -168,6 +178,7 @@ impl<'a> Search<'a> {
                     && upper - value <= 2.0 * width;
                 let is_done = upper <= enough
                     || is_resolved
+                    || is_covered
                     || is_rounding
                     || !(0..dimension).any(|axis| can_split(&axis));
                 // What a loose model says of a point is no more than its lower end.

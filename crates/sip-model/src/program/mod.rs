@@ -129,6 +129,14 @@ impl Program {
         self.domain.len() == self.variables.len()
     }
 
+    /// The relaxation that has only the constraints at these positions.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn only(&self, kept: &[usize]) -> Self {
+        let constraints = kept.iter().map(|&c| self.constraints[c].clone()).collect();
+        Self { constraints, pieces: kept.iter().map(|&c| self.pieces[c].clone()).collect(), ..self.clone() }
+    }
+
     /// The constraints' functions.
     #[doc(hidden)]
     pub fn pieces(&self) -> &[Piece] {

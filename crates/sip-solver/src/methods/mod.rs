@@ -1,5 +1,6 @@
 //! The right method for each structure. Each one is a few runs of the loop, on the model or on a restatement.
 
+mod convex_part;
 mod last_bits;
 mod precise;
 mod ratios;
@@ -47,6 +48,9 @@ pub(crate) fn solve(job: &mut Job, task: Task, mut warm: Warm, settings: &Settin
             return Ok(solved);
         }
         (warm, direct) = (Warm::after(&solved.outcome), Some(solved.outcome));
+    }
+    if direct.is_none() {
+        convex_part::start_from_it(job, task, &mut warm, settings)?;
     }
     let is_bounded =
         task.program.domain()[..task.model.variable_names().len()].iter().all(|side| side.is_bounded());

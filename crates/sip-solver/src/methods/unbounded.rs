@@ -13,6 +13,8 @@ use crate::{Feasibility, Point, check};
 
 /// How far each box reaches. A model in sensible units has its optimum in one of them.
 const RADII: [f64; 6] = [16.0, 512.0, 16_384.0, 1e6, 1e8, 1e12];
+/// A later box may take this many more iterations than the first.
+const MORE_ITERATIONS: usize = 12;
 /// The iterations spent on showing that nothing lies beyond one face.
 const FACE_ITERATIONS: usize = 8;
 /// Bounds pass from one constraint to the next, and this many rounds settle nearly every chain.
@@ -30,6 +32,7 @@ pub(super) fn in_growing_boxes(
     let (floor, mut best, mut loose) = (floor.max(warm.bound.unwrap_or(floor)), None::<Solved>, None);
     // A point from a run that has gone off to infinity would only be moved to a corner.
     warm.x.take_if(|x| x.iter().any(|x| x.abs() > RADII[0]));
+    let mut limits = settings.clone();
     for radius in RADII {
         let boxed = task.model.within(radius);
         let program = job.compile(&boxed);
@@ -38,7 +41,21 @@ pub(super) fn in_growing_boxes(
             program: &program,
             scope: if task.scope == Scope::Aside { Scope::Aside } else { Scope::Part },
         };
-        let mut solved = super::solve(job, part, Warm { x: warm.x.take(), ..Warm::default() }, settings)?;
+        let before = job.record.history.len();
+        let mut solved = super::solve(job, part, Warm { x: warm.x.take(), ..Warm::default() }, &limits)?;
+        let taken = job.record.history.len() - before;
+        // A box in which the search swells says nothing of what lies beyond, and the next would be worse.
+        if solved.outcome.status == Status::IterationLimit
+            && best.is_some()
+            && job.settings().max_iterations != Some(0)
+        {
+            (solved.outcome.lower_bound, solved.program) =
+                (floor.min(solved.outcome.upper_bound), solved.program.or(Some(program)));
+            best =
+                best.filter(|best| best.outcome.upper_bound <= solved.outcome.upper_bound).or(Some(solved));
+            break;
+        }
+        limits.max_iterations = limits.max_iterations.or(Some(taken + MORE_ITERATIONS));
         let (status, inside) = (solved.outcome.status, solved.outcome.lower_bound);
         solved.outcome.lower_bound = floor.min(solved.outcome.upper_bound);
         let has_ended = matches!(

@@ -81,8 +81,11 @@ pub(super) fn within(draft: &mut Draft, claim: &Claim, settled: &[u32], divides_
         let is_special = |place: &Id| {
             let is_open =
                 (0..2).any(|side| declared.ends[side] == *place && declared.kinds[side] == End::Open);
+            let is_zero = (is_open || seeks_zeros) && is_zero_at(&mut draft.graph, &nodes, &[(leaf, *place)]);
             is_open && is_risky
-                || (is_open || seeks_zeros) && is_zero_at(&mut draft.graph, &nodes, &[(leaf, *place)])
+                || is_zero
+                    && (declared.ends.contains(place)
+                        || !changes_sign(&draft.graph, &nodes, (leaf, *place), &declared))
         };
         let special: Vec<Id> = all.iter().copied().filter(is_special).collect();
         if !special.is_empty() {
@@ -132,6 +135,14 @@ fn is_zero_at(graph: &mut Graph, nodes: &[Id], place: &[(Id, Id)]) -> bool {
         let there = graph.with_leaves(nodes[nodes.len() - 1], has::INDEX, &leaves);
         Algebra::new(graph, EFFORT).expand(there).is_some_and(|value| value.is_zero())
     }
+}
+
+/// Whether the last node seems to pass through zero there. That is a violation on one side, and no touch.
+fn changes_sign(graph: &Graph, nodes: &[Id], (leaf, place): (Id, Id), declared: &Declared) -> bool {
+    let step = 1e-4 * declared.outer().width();
+    let [before, after] =
+        [-step, step].map(|step| Sample::with([(leaf, graph.range(place) + step)]).of_last(graph, nodes));
+    (before * after).hi() < 0.0
 }
 
 /// From each place to the next end of the range, or halfway to the next place.

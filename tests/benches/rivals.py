@@ -1,0 +1,115 @@
+"""Solves one of the benchmark's models with another tool, and prints [seconds, value] as JSON.
+
+`cargo xtask bench --against` calls this. Each tool gets one thread, and its imports are not timed.
+"""
+
+import importlib
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+Design = Callable[[], float]
+# The usual rule of thumb for a grid.
+POINTS_FOR_EACH_VARIABLE = 15
+
+
+def least_peak(rows: Any, targets: Any, *, look: Any = None) -> float:
+    """Minimises max |rows @ w - targets|, over complex w with a gain of 1 at `look` if that is given."""
+    cvxpy = importlib.import_module("cvxpy")
+    weights, peak = cvxpy.Variable(rows.shape[1], complex=look is not None), cvxpy.Variable()
+    constraints = [cvxpy.abs(rows @ weights - targets) <= peak]
+    if look is not None:
+        constraints.append(look @ weights == 1)
+    return float(cvxpy.Problem(cvxpy.Minimize(peak), constraints).solve(solver="CLARABEL"))
+
+
+def on_a_grid(name: str) -> Design:
+    importlib.import_module("cvxpy")
+    np = importlib.import_module("numpy")
+
+    def sampled(variables: int, bands: list[tuple[float, float, float]]) -> tuple[Any, Any]:
+        """Evenly spaced points of bands (start, end, weight), with the weight at each."""
+        step = sum(end - start for start, end, _ in bands) / (POINTS_FOR_EACH_VARIABLE * variables)
+        parts = [np.linspace(start, end, round((end - start) / step)) for start, end, _ in bands]
+        return np.concatenate(parts), np.repeat([band[2] for band in bands], [len(part) for part in parts])
+
+    def low_delay() -> float:
+        f, weight = sampled(31, [(0, 0.06, 1), (0.12, 0.5, 10)])
+        waves = np.exp(-2j * np.pi * f[:, None] * np.arange(31))
+        return least_peak(weight[:, None] * waves, np.where(f < 0.1, waves[:, 12], 0))
+
+    def line(count: int, beam: float) -> float:
+        angle, weight = sampled(2 * count, [(-90, 20 - beam, 1), (20 + beam, 90, 1), (-40, -30, 30)])
+        phases = np.pi * np.sin(np.deg2rad(np.append(angle, 20)))
+        waves = np.exp(1j * phases[:, None] * np.arange(count))
+        return least_peak(weight[:, None] * waves[:-1], 0, look=waves[-1])
+
+    def plane() -> float:
+        axis = np.linspace(-1, 1, 42)
+        places = (axis[:, None] + 1j * axis).ravel()
+        places = np.append(places[(abs(places) <= 1) & (abs(places - 0.3) >= 0.45)], 0.3)
+        row, column = np.divmod(np.arange(36), 6)
+        waves = np.exp(1j * np.pi * (places.real[:, None] * row + places.imag[:, None] * column))
+        return least_peak(waves[:-1], 0, look=waves[-1])
+
+    designs: dict[str, Design] = {
+        "fir-low-delay": low_delay,
+        "array-16": lambda: line(16, 10),
+        "array-64": lambda: line(64, 3),
+        "array-planar": plane,
+    }
+    return designs[name]
+
+
+def by_exchange(taps: int) -> Design:
+    remez = importlib.import_module("pm_remez").remez
+    edges = [0, 0.2, 0.2 + 1.5 / (taps // 2), 0.5]
+    return lambda: float(remez(taps, edges, [1, 0]).weighted_error)
+
+
+# The function, the powers, the range, the kind of error, and the part that is fixed.
+KERNELS = {
+    "exp-kernel": ("exp(x)", "0,...,11", "[-log(2)/2; log(2)/2]", "relative", "0"),
+    "sin-kernel": ("sin(x)", "3,5,7,9,11,13", "[2^-27; pi/4]", "relative", "x"),
+    "exp-minus-one": ("exp(x) - 1", "0,...,4", "[-1/512; 1/512]", "absolute", "0"),
+}
+
+
+def with_sollya(name: str) -> Design:
+    function, powers, interval, kind, fixed = KERNELS[name]
+    commands = f"""
+        f = {function}; r = {interval};
+        kernel = fpminimax(f, [|{powers}|], [|double...|], r, {kind}, floating, {fixed});
+        display = decimal!; sup(supnorm(kernel, f, r, {kind}, 1/1024)); quit;
+    """
+
+    def design() -> float:
+        printed = subprocess.run(["sollya"], input=commands, capture_output=True, text=True, check=False)
+        return float(printed.stdout.split()[-1])
+
+    return design
+
+
+def main(name: str) -> None:
+    if name in KERNELS:
+        design = with_sollya(name)
+    elif name.startswith("lowpass-"):
+        design = by_exchange(int(name.removeprefix("lowpass-")))
+    else:
+        design = on_a_grid(name)
+    # The first call pays for lazy imports and caches.
+    design()
+    started = time.perf_counter()
+    value = design()
+    print(json.dumps([time.perf_counter() - started, value]))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

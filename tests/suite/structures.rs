@@ -92,6 +92,9 @@ fn tails_are_proven_up_to_their_limits() {
     assert_optimum(&least("x >= sqrt(s^2 + s) - s for all s in [1, inf)"), 0.5);
     assert_optimum(&least("x >= u + v for all u, v where u^2 + u*v + v^2 <= 3"), 2.0);
     assert_optimum(&least("x*(1 + u^2 + v^2) >= 2*u*v for all u, v"), 1.0);
+    // The condition loses its value only far out.
+    let holed = solved(&least("x >= -cos(s/10) for all s in [0, inf) where 0*sqrt(1.6 - s/10) <= 1"));
+    assert!(holed.lower_bound <= -(1.6_f64).cos() + 1e-15, "{holed:?}");
     assert_eq!(solved(&least("x + 1e30 >= s for all s in [0, inf)")).status, Status::Infeasible);
 }
 

@@ -90,9 +90,12 @@ pub(crate) fn slack(block: &Block, x: &[f64]) -> f64 {
     }
 }
 
+/// With the columns that all of its rows share.
+type SharedForm = (Form, Arc<[u32]>);
+
 /// Makes the blocks of one constraint for any values of its parameters.
 pub(crate) struct Template {
-    parts: Vec<Part<Coefficient, (Form, Arc<[u32]>)>>,
+    parts: Vec<Part<Coefficient, SharedForm>>,
     batch: PointBatch,
     pub(crate) extras: Vec<Interval>,
     pub(crate) is_linear: bool,
@@ -152,7 +155,7 @@ impl Lane<'_> {
         }
     }
 
-    fn row(&mut self, (form, columns): &(Form, Arc<[u32]>)) -> Row {
+    fn row(&mut self, (form, columns): &SharedForm) -> Row {
         let (mids, radii) = form
             .coefficients
             .iter()

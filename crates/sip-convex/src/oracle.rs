@@ -28,7 +28,7 @@ impl Restated {
 
     pub(crate) fn problem(&self, sides: &[Interval], objective: usize) -> ConeProgram<'_> {
         let mut problem = ConeProgram::new(sides, objective);
-        self.0.iter().for_each(|(blocks, extras)| drop(problem.add(blocks, sides.len(), extras)));
+        self.0.iter().for_each(|(blocks, extras)| _ = problem.add(blocks, sides.len(), extras));
         problem
     }
 }

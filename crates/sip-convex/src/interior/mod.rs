@@ -23,6 +23,8 @@ const MAX_ITERATIONS: usize = 100;
 const MAX_LINGERING: usize = 8;
 /// The share of the way to a cone's boundary that a step goes.
 const TO_THE_BOUNDARY: f64 = 0.98;
+/// The most by which one step lets the gap grow again, in order to get off a boundary.
+const RECENTRING: f64 = 10.0;
 /// Steps shorter than this make no headway.
 const SHORTEST_STEP: f64 = 1e-7;
 /// Multipliers that have grown by this factor show that there is no feasible point.
@@ -99,7 +101,10 @@ pub(crate) fn solve(program: &ConeProgram, start: &[f64], aim: Aim, stop: &Stop)
             iterate.cancel_dual_residual(&newton);
             break;
         }
-        let length = iterate.step(&newton, gap / count, 0.5 * goal / count);
+        // With curves, a gap that runs ahead of the dual error leaves the iterate stuck at a boundary.
+        let lag =
+            if iterate.system.bends.is_empty() { 0.0 } else { newton.dual_error().min(RECENTRING * gap) };
+        let length = iterate.step(&newton, gap / count, 0.5 * goal.max(lag) / count);
         tracing::trace!(
             gap,
             length,

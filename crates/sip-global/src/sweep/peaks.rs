@@ -75,9 +75,9 @@ impl Peaks {
         };
         let step = 2.0 / (SAMPLES - 1) as f64;
         let heights: [f64; SAMPLES] = std::array::from_fn(|k| shape(k as f64 * step - 1.0)[0]);
-        for k in (0..SAMPLES).filter(|&k| {
-            !(k > 0 && heights[k - 1] >= heights[k]) && !(heights.get(k + 1) > Some(&heights[k]))
-        }) {
+        for k in (0..SAMPLES)
+            .filter(|&k| !(k > 0 && heights[k - 1] >= heights[k] || heights.get(k + 1) > Some(&heights[k])))
+        {
             let start = k as f64 * step - 1.0;
             let newton = |u: f64, _| match shape(u) {
                 [_, slope, half @ ..0.0] => (u - 0.5 * slope / half).clamp(start - step, start + step),

@@ -64,12 +64,12 @@ impl Registers {
 
     /// All places of one register, and the used ones of another.
     #[inline(always)]
-    pub(super) fn pair<'a>(
-        coefficients: &'a mut [Lanes],
+    pub(super) fn pair(
+        coefficients: &mut [Lanes],
         stride: usize,
         to: Register,
         (from, count): (Register, usize),
-    ) -> (&'a mut [Lanes], &'a [Lanes]) {
+    ) -> (&mut [Lanes], &[Lanes]) {
         let (low, high) = coefficients.split_at_mut(to.max(from) * stride);
         match to < from {
             true => (&mut low[to * stride..][..stride], &high[..count]),
@@ -152,8 +152,8 @@ impl Registers {
             dropped = multiply(&self.basis, (of(a), 1..=x.degree), (of(b), y.degree), &mut self.scratch);
             let (result, known) =
                 (&mut self.coefficients[to * stride..][..count], self.counts[self.heads[to].degree]);
-            for k in 1..count {
-                result[k] = if k < known { result[k] + self.scratch[k] } else { self.scratch[k] };
+            for (k, (own, product)) in result.iter_mut().zip(&self.scratch).enumerate().skip(1) {
+                *own = if k < known { *own + *product } else { *product };
             }
         }
         let (size_x, size_y) = (x.mid.abs() + x.norm, y.mid.abs() + y.norm);

@@ -56,8 +56,8 @@ impl Recurrence {
             }
         }
         let (mut radius, mut power) = (value_error + steepest * argument.radius, argument.norm);
-        for k in 1..series.len() {
-            series[k] = term;
+        for (k, coefficient) in series.iter_mut().enumerate().skip(1) {
+            *coefficient = term;
             radius += term_error * power;
             let factor: Number = (self.exponent.map_or(Interval::ONE, |p| p - k as f64)
                 / Interval::point((k + 1) as f64))

@@ -1,5 +1,7 @@
 //! A quadratic in any spelling, as a sum of squares.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 
@@ -70,10 +72,10 @@ impl Matrix {
             products.chain(affine.map(|affine| Some((Weight::ONE, [affine, one])))).collect::<Option<_>>()?;
         let (mut forms, mut inputs) = (FxHashMap::default(), Vec::new());
         for &factor in products.iter().flat_map(|(_, pair)| pair) {
-            if !forms.contains_key(&factor) {
+            if let Entry::Vacant(place) = forms.entry(factor) {
                 let form = work.fixed_form(factor)?;
                 inputs.extend(form.iter().filter_map(|(_, input)| *input));
-                forms.insert(factor, form);
+                place.insert(form);
             }
         }
         inputs.sort_unstable();

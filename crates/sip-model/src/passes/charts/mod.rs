@@ -62,12 +62,13 @@ pub(super) fn chart_singular_places(draft: &mut Draft, divides_zeros: bool) {
         confine::confine(draft, &mut claim);
         if let Some((core, fans)) = places::at_infinity(draft, &claim) {
             let tails: Vec<_> =
-                fans.iter().flat_map(|fan| charts_or_plain(draft, &core, fan, &mut own)).collect();
+                fans.iter().flat_map(|fan| charts_or_plain(draft, [&claim, &core], fan, &mut own)).collect();
             pending.extend(tails.into_iter().rev().chain([core]));
             continue;
         }
         let fans = places::within(draft, &claim, &own, divides_zeros);
-        let charts = fans.iter().map(|fan| charts(draft, &claim, fan, &mut own)).collect::<Option<Vec<_>>>();
+        let charts =
+            fans.iter().map(|fan| charts(draft, [&claim; 2], fan, &mut own)).collect::<Option<Vec<_>>>();
         match charts.filter(|_| !fans.is_empty()) {
             Some(charts) => pending.extend(charts.into_iter().flatten().rev()),
             None => draft.claims.push(claim),
@@ -78,14 +79,20 @@ pub(super) fn chart_singular_places(draft: &mut Draft, divides_zeros: bool) {
     }
 }
 
+/// `whole` is the claim on a set that holds the fan, and `claim` on the box that the fan's face is of.
 /// None if nothing is gained. The indices that need no further charts are added to `own`.
-fn charts(draft: &mut Draft, claim: &Claim, fan: &Fan, own: &mut Vec<u32>) -> Option<Vec<Claim>> {
+fn charts(
+    draft: &mut Draft,
+    [whole, claim]: [&Claim; 2],
+    fan: &Fan,
+    own: &mut Vec<u32>,
+) -> Option<Vec<Claim>> {
     // With r² in place of r, a square root has a whole order.
     let powers: &[i32] = if has_a_root(draft, claim) { &[2, 1] } else { &[1] };
     powers.iter().find_map(|&power| {
         let (reach, (inner, r)) = REACHES.into_iter().find_map(|reach| {
             let (plain, r) = in_coordinates(draft, claim, fan, (0.0, reach), power, own);
-            Some((reach, (divided(draft, claim, plain, r).ok()?, r)))
+            Some((reach, (divided(draft, whole, plain, r).ok()?, r)))
         })?;
         let (inner, factor) = inner;
         let is_open = !draft.indices[fan.face.0 as usize].is_compact();
@@ -105,9 +112,9 @@ fn charts(draft: &mut Draft, claim: &Claim, fan: &Fan, own: &mut Vec<u32>) -> Op
 }
 
 /// A tail has to be brought into a finite range in any case.
-fn charts_or_plain(draft: &mut Draft, claim: &Claim, fan: &Fan, own: &mut Vec<u32>) -> Vec<Claim> {
-    charts(draft, claim, fan, own)
-        .unwrap_or_else(|| vec![in_coordinates(draft, claim, fan, (0.0, 1.0), 1, own).0])
+fn charts_or_plain(draft: &mut Draft, claims: [&Claim; 2], fan: &Fan, own: &mut Vec<u32>) -> Vec<Claim> {
+    charts(draft, claims, fan, own)
+        .unwrap_or_else(|| vec![in_coordinates(draft, claims[1], fan, (0.0, 1.0), 1, own).0])
 }
 
 fn is_risky(draft: &Draft, claim: &Claim) -> bool {

@@ -103,6 +103,7 @@ fn an_optimum_far_outside_the_first_box_is_not_missed() {
     assert_optimum("var x\nminimize (x^2 - 1)^2*(x - 300)^2/1e9 - x/300*max(0, 1 - abs(x - 300))", -1.0);
     assert_optimum("var a, b\nminimize 1 + (1 - a)^2 + 100*(b - a^2)^2", 1.0);
     assert_optimum("var x >= 0\nminimize x\nx*y >= 3e7 for all y in [1, 2]", 3e7);
+    assert_optimum("var k >= 0.1 integer\nvar m >= 0\nminimize k\nmin(0, k - 0.001*m) <= -1", 1.0);
     assert_optimum("var k integer\nminimize (k - 100.25)^2", 0.0625);
 }
 

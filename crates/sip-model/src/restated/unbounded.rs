@@ -57,6 +57,8 @@ impl Model {
         let mut model = self.within(radius);
         let Self { graph, variables, .. } = &mut model;
         moving.iter().for_each(|&j| variables[j].integer = false);
+        // A ray starts at the real end, which may lie before the first integer.
+        graph.refresh(|j| variables[j as usize].outer());
         variables.push(Declared::unit("r", graph));
         let leaf = |graph: &mut Graph, j: usize| graph.leaf(Node::Variable(j as u32), variables[j].outer());
         let (r, mut leaves) = (leaf(graph, variables.len() - 1), FxHashMap::default());

@@ -36,6 +36,8 @@ pub(crate) struct Reference {
     pub(crate) multipliers: Vec<f64>,
     /// How far inside its rows x is, as a share of their largest coefficients.
     margin: f64,
+    /// How many cuts there were at the last call.
+    seen: usize,
     /// The latest factorisation, with the cut in each of its rows after the objective's.
     factored: Option<(Lu, Vec<usize>)>,
 }
@@ -83,8 +85,15 @@ impl Reference {
             .zip(weights)
             .map(|(&pair, weight)| pairs[pair][usize::from(weight > 0.0)])
             .collect();
-        let mut reference =
-            Self { cuts, sides, x: Vec::new(), multipliers: Vec::new(), margin: 0.0, factored: None };
+        let mut reference = Self {
+            cuts,
+            sides,
+            x: Vec::new(),
+            multipliers: Vec::new(),
+            margin: 0.0,
+            seen: 0,
+            factored: None,
+        };
         reference.orient(instances);
         Some(reference)
     }
@@ -115,13 +124,15 @@ impl Reference {
         key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
     }
 
-    /// Exchanges points until x nearly meets all stored ones, with a margin that costs `budget`. Returns
+    /// Exchanges points until x nearly meets the new ones, with a margin that costs `budget`. Returns
     /// whether it meets them all, or `None` if the method does not fit the problem.
     pub(crate) fn advance(&mut self, instances: &Instances, budget: f64, stop: &Stop) -> Option<bool> {
         let (mut first_violation, coarseness) = (None, if self.x.is_empty() { SEEDS_MISS } else { 0.0 });
         if self.x.is_empty() {
             self.solve(instances, budget)?;
         }
+        // The last call met the earlier points, and the oracle finds again any that x has left since.
+        let first = std::mem::replace(&mut self.seen, instances.all.len()) % instances.all.len().max(1);
         for round in 0..MAX_ROUNDS {
             let excess = |(cut, instance): (usize, &Instance)| {
                 let row = row_of(instance)?;
@@ -134,6 +145,7 @@ impl Reference {
                 .all
                 .iter()
                 .enumerate()
+                .skip(first)
                 .filter_map(excess)
                 .filter(|(_, excess)| *excess > 0.0)
                 .collect();

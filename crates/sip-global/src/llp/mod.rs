@@ -55,12 +55,20 @@ pub struct GlobalOracle<'a> {
     bounders: Vec<Bounder>,
     /// The searches that were given up at a pole.
     poles: u64,
+    /// The constraints whose index set has already used up the effort for stray points.
+    hollow: Vec<usize>,
 }
 
 impl<'a> GlobalOracle<'a> {
     /// An oracle for the constraints of `program`.
     pub fn new(program: &'a Program, resources: &Resources) -> Self {
-        Self { program, resources: resources.clone(), bounders: vec![Bounder::default()], poles: 0 }
+        Self {
+            program,
+            resources: resources.clone(),
+            bounders: vec![Bounder::default()],
+            poles: 0,
+            hollow: Vec::new(),
+        }
     }
 
     /// Searches each separate part of the constraint, and returns the total and the highest points.
@@ -91,9 +99,13 @@ impl<'a> GlobalOracle<'a> {
                 self.poles += 1;
                 return total;
             }
+            let patience =
+                if self.hollow.contains(&query.constraint) { POINTLESS_EFFORT } else { STRAY_POINT_EFFORT };
+            let is_hollow = searches.iter().any(|search| search.pointless() > patience);
+            self.hollow.extend((is_hollow && patience == STRAY_POINT_EFFORT).then_some(query.constraint));
             let is_spent = total.nodes >= effort
                 || total.best == f64::NEG_INFINITY && total.nodes > POINTLESS_EFFORT
-                || searches.iter().any(|search| search.pointless() > STRAY_POINT_EFFORT);
+                || is_hollow;
             if total.upper <= enough || is_spent || total.bytes > self.resources.memory || query.stop.is_due()
             {
                 return total;

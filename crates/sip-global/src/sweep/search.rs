@@ -184,7 +184,8 @@ impl<'a> Search<'a> {
                 // What a loose model says of a point is no more than its lower end.
                 target.peaks.consider(&model, &self.bounder.point, value - 0.5 * width);
                 target.note(value - 0.5 * width, query);
-                if is_done && upper > target.enough && dimension == 1 && cutting.is_empty() {
+                let is_highest = value >= target.peaks.best();
+                if is_done && (upper > target.enough || is_highest) && dimension == 1 && cutting.is_empty() {
                     let is_at_end =
                         [cell.sides[0].lo() == self.whole[0].lo(), cell.sides[0].hi() == self.whole[0].hi()];
                     target.peaks.add_all(&model, target.threshold, is_at_end);

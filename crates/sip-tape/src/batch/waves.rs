@@ -13,6 +13,8 @@ use crate::{Basis, Function, Op, Slot, Tape, Term};
 const MIN_WAVES: usize = 6;
 /// The most inputs in one angle.
 pub(super) const MAX_AXES: usize = 3;
+/// As in π × (i u + j v), with room for a shift and a change of units.
+const MAX_DEPTH: usize = 4;
 /// Waves are added in groups of this many, so that no term passes through many roundings.
 const GROUP: usize = 32;
 /// Frequencies of this size have powers that neither underflow nor overflow.
@@ -53,15 +55,21 @@ fn as_wave(tape: &Tape, slot: Slot) -> Option<(Slot, bool)> {
     Some((angle, function == Function::Cos))
 }
 
-/// An angle as a phase and multiples of slots.
-fn affine(tape: &Tape, angle: Slot) -> (Interval, Vec<(Interval, Slot)>) {
-    match tape.ops[angle as usize] {
-        Op::Sum { constant, start, end } => (
-            constant.enclosure,
-            tape.terms(start, end).iter().map(|term| (term.coefficient.enclosure, term.slot)).collect(),
-        ),
-        _ => (Interval::ZERO, vec![(Interval::ONE, angle)]),
+/// An angle as a phase and multiples of slots. It looks this deep into sums within sums, which are kept
+/// apart where they are shared.
+fn affine(tape: &Tape, angle: Slot, depth: usize) -> (Interval, Vec<(Interval, Slot)>) {
+    let (Op::Sum { constant, start, end }, 1..) = (tape.ops[angle as usize], depth) else {
+        return (Interval::ZERO, vec![(Interval::ONE, angle)]);
+    };
+    let (mut phase, mut parts) = (constant.enclosure, Vec::new());
+    for Term { coefficient, slot } in tape.terms(start, end) {
+        let (own_phase, own_parts) =
+            affine(tape, *slot, if end - start > MAX_AXES as u32 { 0 } else { depth - 1 });
+        phase += coefficient.enclosure * own_phase;
+        parts
+            .extend(own_parts.into_iter().map(|(frequency, slot)| (coefficient.enclosure * frequency, slot)));
     }
+    (phase, parts)
 }
 
 impl Waves {
@@ -71,7 +79,7 @@ impl Waves {
         for term in terms.iter() {
             let Some((angle, is_cosine)) = as_wave(tape, term.slot) else { continue };
             let place = *places.entry(angle).or_insert_with(|| {
-                angles.push((affine(tape, angle), [Interval::ZERO; 2]));
+                angles.push((affine(tape, angle, MAX_DEPTH), [Interval::ZERO; 2]));
                 angles.len() - 1
             });
             angles[place].1[usize::from(is_cosine)] += term.coefficient.enclosure;

@@ -200,6 +200,7 @@ fn a_gap_that_rounding_the_variables_leaves_is_named() {
     let model = parse("var c in [0, 1]\nminimize worst abs(c*t - t/3) for all t in [0, 1]");
     let solution = solve(&model, &to_within(1e-20)).unwrap();
     let nearest = 2_f64.powi(-54) / 3.0;
+    assert!(sip_report::page("", &solution, Some((&model, 0.0))).contains("in units of 1e-17"));
     assert!(
         solution.status == Status::Stalled && solution.warnings.concat().contains("rounding the variables"),
         "{solution:?}"

@@ -14,6 +14,8 @@ const INK: RGBColor = RGBColor(31, 95, 168);
 const ALERT: RGBColor = RGBColor(197, 48, 48);
 const AMBER: RGBColor = RGBColor(183, 121, 31);
 const FAINT: RGBColor = RGBColor(227, 231, 236);
+/// `plotters` finds no ticks on an axis that is shorter than the rounding of 1.
+const LEAST_HEIGHT: f64 = 1e-12;
 const FONT: (&str, i32) = ("sans-serif", 16);
 
 type Drawn = Result<(), Box<dyn std::error::Error>>;
@@ -29,6 +31,22 @@ pub(super) struct Curve<'a> {
     pub(super) open: Vec<(f64, f64)>,
     pub(super) active: Vec<(f64, f64)>,
     pub(super) worst: Option<(f64, f64)>,
+}
+
+impl Curve<'_> {
+    fn in_units_of(&self, unit: f64) -> Self {
+        let scaled = |(position, value): (f64, f64)| (position, value / unit);
+        let [samples, open, active] = [&self.samples, &self.open, &self.active]
+            .map(|points| points.iter().copied().map(scaled).collect());
+        Self {
+            index: self.index,
+            limit: self.limit / unit,
+            samples,
+            open,
+            active,
+            worst: self.worst.map(scaled),
+        }
+    }
 }
 
 pub(super) struct HeatMap<'a> {
@@ -101,7 +119,18 @@ pub(super) fn curve(curve: &Curve, quantity: &str, size: (u32, u32)) -> String {
     svg(size, |area| {
         let across = padded((curve.index.lower, curve.index.upper), 0.0);
         let values = padded(extent(curve.samples.iter().map(|(_, value)| *value).chain([curve.limit])), 0.08);
-        let mut chart = axes(area, (&curve.index.name, across.clone()), (quantity, values))?;
+        let height = values.end - values.start;
+        let power = if height < LEAST_HEIGHT { height.log10().floor() as i32 } else { 0 };
+        let (unit, title) = (
+            10_f64.powi(power),
+            if power == 0 { quantity.into() } else { format!("{quantity}, in units of 1e{power}") },
+        );
+        let curve = &curve.in_units_of(unit);
+        let mut chart = axes(
+            area,
+            (&curve.index.name, across.clone()),
+            (&title, values.start / unit..values.end / unit),
+        )?;
         chart.draw_series(DashedLineSeries::new(
             [(across.start, curve.limit), (across.end, curve.limit)],
             6,

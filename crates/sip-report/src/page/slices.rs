@@ -84,8 +84,15 @@ pub(super) fn figures(model: &Model, eq_tol: f64, solution: &Solution) -> String
         let mut stored: Vec<_> = stored.filter(is_within).chain(worst.clone()).collect();
         let ranges = |axis: usize| cases.iter().map(|(_, case)| &case.indices[axis]).collect::<Vec<_>>();
         let axes = 0..constraint.indices.len();
+        // Most stored points of a tail are seeds, so the active ones say more about what matters.
+        let active = solution
+            .points
+            .iter()
+            .filter(|point| point.constraint.as_ref() == name && point.multiplier != 0.0);
+        let active: Vec<_> = active.map(|point| values(&point.y)).filter(is_within).collect();
+        let telling = if active.is_empty() { &stored } else { &active };
         let shown: Vec<_> =
-            axes.clone().map(|axis| window(&ranges(axis), stored.iter().map(|y| y[axis]))).collect();
+            axes.clone().map(|axis| window(&ranges(axis), telling.iter().map(|y| y[axis]))).collect();
         let is_shown =
             |y: &Vec<f64>| y.iter().zip(&shown).all(|(y, index)| (index.lower..=index.upper).contains(y));
         stored.retain(is_shown);

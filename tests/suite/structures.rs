@@ -61,6 +61,17 @@ fn the_convex_part_bounds_a_nonconvex_model_from_the_first_iteration() {
 }
 
 #[test]
+fn a_convex_model_in_which_nothing_can_move_still_ends() {
+    let solution = solved(
+        "var x in [1, 1]\nminimize worst x*y for all y in [0, 1] where y >= 2\nx*y <= 3 for all y in [0, 1]",
+    );
+    assert!(
+        solution.status == Status::Stalled && solution.warnings.concat().contains("empty"),
+        "{solution:?}"
+    );
+}
+
+#[test]
 fn zeros_that_hold_for_every_x_are_divided_out() {
     let least = |claim: &str| format!("var x in [-9, 9]\nminimize x\n{claim}");
     assert_optimum(&least("x*t^3 >= t - sin(t) for all t in [0, 2]"), 1.0 / 6.0);

@@ -158,7 +158,10 @@ fn a_conflict_is_infeasible_by_itself() {
         let mut options = options();
         options.settings.max_iterations = Some(8);
         let conflict = solve(&model, &options).unwrap().conflict;
-        if conflict.is_empty() || conflict.iter().any(|point| point.undefined.is_some()) {
+        // A cut that follows x has no one point, and names its whole constraint.
+        if conflict.is_empty()
+            || conflict.iter().any(|point| point.undefined.is_some() || point.y.iter().len() == 0)
+        {
             continue;
         }
         conflicts += 1;

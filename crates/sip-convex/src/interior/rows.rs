@@ -111,7 +111,7 @@ impl Gram {
             0 => {}
             1 => {
                 let only = row(&self.panel, 0);
-                let sums = self.sum.as_slice_mut().unwrap_or_default().chunks_exact_mut(only.len());
+                let sums = self.sum.as_slice_mut().unwrap_or_default().chunks_exact_mut(only.len().max(1));
                 sums.zip(only).for_each(|(sums, entry)| add_multiple(sums, *entry, only));
             }
             count => add_gram(self.sum.view_mut(), 1.0, self.panel.slice(s![..count, ..])),

@@ -258,6 +258,15 @@ impl Relaxation {
         self.lp.multipliers().iter().map(|&(row, multiplier)| (self.origins[row], multiplier))
     }
 
+    /// Each row's source, coefficients and right side.
+    #[cfg(test)]
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (usize, &[f64], f64)> {
+        self.origins
+            .iter()
+            .enumerate()
+            .map(|(row, &origin)| (origin, self.lp.row(row), self.lp.right_side(row)))
+    }
+
     /// Minimises and maximises each of `variables` over the relaxation. `credit` hears of each source
     /// that takes part.
     pub(crate) fn tighten_sides(

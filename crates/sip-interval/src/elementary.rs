@@ -1,5 +1,7 @@
 //! Transcendental functions: `pxfm` at the ends, widened outward, plus any extremum between them.
 
+use std::cell::Cell;
+
 use crate::Interval;
 
 /// Less than π, so an interval this wide holds at most one zero of sine and one of cosine.
@@ -12,6 +14,23 @@ const ABOVE_MINUS_ONE: Interval = Interval { lo: -1.0, hi: f64::INFINITY };
 fn is_power_of_two(power: f64, exponent: f64) -> bool {
     let (biased, fraction) = (power.to_bits() >> 52, power.to_bits() << 12);
     power.is_normal() && power > 0.0 && fraction == 0 && biased as f64 - 1023.0 == exponent
+}
+
+/// The constraints of one node ask for the same few angles again and again.
+fn remembered_sin_cos(angle: f64) -> (f64, f64) {
+    const PLACE_BITS: u32 = 6;
+    type Entry = Cell<(u64, (f64, f64))>;
+    thread_local! {
+        static LATEST: [Entry; 1 << PLACE_BITS] = const { [const { Cell::new((0, (0.0, 1.0))) }; _] };
+    }
+    LATEST.with(|latest| {
+        let bits = angle.to_bits();
+        let entry = &latest[(bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - PLACE_BITS)) as usize];
+        if entry.get().0 != bits {
+            entry.set((bits, pxfm::f_sincos(angle)));
+        }
+        entry.get().1
+    })
 }
 
 impl Interval {
@@ -132,8 +151,8 @@ impl Interval {
             0.0 => (Self::ZERO, Self::ONE),
             _ => (Self::from_library(sin), Self::from_library(cos)),
         };
-        let start = pxfm::f_sincos(self.lo);
-        let end = if self.is_point() { start } else { pxfm::f_sincos(self.hi) };
+        let start = remembered_sin_cos(self.lo);
+        let end = if self.is_point() { start } else { remembered_sin_cos(self.hi) };
         let (first, last) = (enclose(self.lo, start), enclose(self.hi, end));
         // An extremum lies inside exactly when the slope changes sign, and the library's signs are exact.
         let with_extremum = |ends: Self, slope_before: f64, slope_after: f64| Self {

@@ -161,6 +161,12 @@ impl Lp {
         &self.coefficients[row * self.columns()..][..self.columns()]
     }
 
+    /// A row's right side.
+    #[doc(hidden)]
+    pub fn right_side(&self, row: usize) -> f64 {
+        self.right_sides[row]
+    }
+
     /// The point of the latest solve.
     pub fn point(&self) -> &[f64] {
         &self.basis.point

@@ -17,7 +17,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
         _ => (WINDOWS_1252, 0),
     });
-    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    let text = match std::str::from_utf8(&bytes[mark..]) {
+        Ok(text) if encoding == UTF_8 => text.into(),
+        _ => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+    };
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         return Err(Fault::of_file("this is not a text file").help("save it as plain text in UTF-8"));

@@ -25,7 +25,17 @@ pub(crate) fn stored_points(program: &Program, outcome: &Outcome) -> Vec<IndexPo
     let (mut points, mut places) = (Vec::<IndexPoint>::new(), FxHashMap::default());
     let x = outcome.x.clone().unwrap_or_else(|| middle(program));
     let multipliers: FxHashMap<usize, f64> = outcome.multipliers.iter().copied().collect();
-    for (position, Cut { constraint, y }) in outcome.cuts.iter().enumerate() {
+    // A closed form stands for its constraint at the worst case, and hands its multiplier on to that.
+    let worst_cases: Vec<(usize, Cut)> = (0..outcome.findings.len())
+        .filter_map(|constraint| {
+            let (closed, (y, _)) =
+                (program.closed_form(constraint)?, outcome.findings[constraint].worst.clone()?);
+            Some((outcome.cuts.iter().position(|cut| cut.constraint == closed)?, Cut { constraint, y }))
+        })
+        .collect();
+    let cuts =
+        outcome.cuts.iter().enumerate().chain(worst_cases.iter().map(|(position, cut)| (*position, cut)));
+    for (position, Cut { constraint, y }) in cuts {
         if y.is_empty() || !is_stated(program, *constraint) {
             continue;
         }

@@ -80,6 +80,10 @@ impl<'a> Rows<'a> {
             if task.stop.is_due() {
                 return false;
             }
+            self.loaded += 1;
+            if self.program.closed_form(cut.constraint).is_some() {
+                continue;
+            }
             let piece = &self.program.pieces()[cut.constraint];
             let mut margin = f64::INFINITY;
             let tighten = |tape: &Tape| {
@@ -99,7 +103,6 @@ impl<'a> Rows<'a> {
                     margin,
                 },
             );
-            self.loaded += 1;
         }
         true
     }

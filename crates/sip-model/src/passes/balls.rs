@@ -8,13 +8,10 @@ use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 use sip_tape::Function;
 
-use super::shapes::{base_of_square, indices_in};
+use super::shapes::{base_of_square, indices_in, terms};
 use super::{Claim, Draft, Role};
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::{Declared, End};
-
-/// A condition with more terms than this is no ball that anyone wrote.
-const MAX_TERMS: usize = 1000;
 
 pub(super) fn follow_moving_balls(draft: &mut Draft) {
     draft.replace_each(|draft, claim| {
@@ -71,28 +68,6 @@ fn following_the_ball(draft: &mut Draft, claim: &Claim, position: usize) -> Opti
     implied.conditions.iter_mut().for_each(|h| *h = graph.substitute(*h, replace));
     implied.conditions.extend(limits.into_iter().chain(emptiness).chain([norm]));
     (!moving.is_empty()).then(|| implied.with_body(graph.substitute(claim.body(), replace)))
-}
-
-/// `root` as a sum of terms, each after a weight that has no index.
-fn terms(graph: &mut Graph, root: Id) -> Option<Vec<(Id, Id)>> {
-    let (mut open, mut terms) = (vec![(graph.double(1.0), root)], Vec::new());
-    for _ in 0..MAX_TERMS {
-        let Some((weight, id)) = open.pop() else { return Some(terms) };
-        let is_factor = |factor: Id| !graph.has(factor, has::INDEX) && graph.has(id, has::INDEX);
-        match graph.node(id) {
-            _ if graph.range(id) == Interval::ZERO => {}
-            Node::Binary(Binary::Add, a, b) => open.extend([(weight, a), (weight, b)]),
-            Node::Binary(Binary::Sub, a, b) => open.extend([(weight, a), (graph.negate(weight), b)]),
-            Node::Binary(op @ (Binary::Mul | Binary::Div), a, b) if is_factor(b) => {
-                open.push((graph.binary(op, weight, b), a))
-            }
-            Node::Binary(Binary::Mul, a, b) if is_factor(a) => {
-                open.push((graph.binary(Binary::Mul, weight, a), b))
-            }
-            _ => terms.push((weight, id)),
-        }
-    }
-    None
 }
 
 /// A root of R = −Σ `rest`, with the condition −R ≤ 0 unless R is a square.

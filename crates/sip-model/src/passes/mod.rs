@@ -21,6 +21,7 @@ mod ridges;
 mod rotations;
 mod shapes;
 mod signs;
+mod solids;
 mod stated;
 mod straight;
 
@@ -56,6 +57,7 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
         rotations::fix_rotations(&mut draft);
         implied::follow_moving_bounds(&mut draft);
         balls::follow_moving_balls(&mut draft);
+        solids::state_in_closed_form(&mut draft);
     }
     if !matches!(form, Form::Whole | Form::Written) {
         kinks::split_kinks(&mut draft);
@@ -111,6 +113,8 @@ pub(crate) struct Claim {
     pub(crate) branches: Vec<Branch>,
     /// Set if its indices or its scale are not the statement's.
     pub(crate) chart: Option<Chart>,
+    /// Whether a claim without indices says the same.
+    pub(crate) is_covered: bool,
 }
 
 /// Holds where `root` is at most zero. A strict one comes from [`needs::strictly`], and exactly zero fails.
@@ -170,7 +174,7 @@ impl Claim {
     }
 
     /// The source of a claim that follows from this one.
-    fn consequence(&self) -> Source {
+    pub(crate) fn consequence(&self) -> Source {
         match self.source {
             Source::Constraint(position) => Source::Implied(Some(position)),
             Source::Objective => Source::Implied(None),

@@ -6,6 +6,9 @@ use sip_tape::Function;
 
 use crate::graph::{Binary, Graph, Id, Node, has};
 
+/// A sum with more terms than this is no ball that anyone wrote.
+const MAX_TERMS: usize = 1000;
+
 /// For u², however it is written: u.
 pub(super) fn base_of_square(graph: &Graph, id: Id) -> Option<Id> {
     match graph.node(id) {
@@ -19,6 +22,28 @@ pub(super) fn base_of_square(graph: &Graph, id: Id) -> Option<Id> {
 pub(super) fn indices_in(graph: &Graph, root: Id) -> Vec<u32> {
     let nodes = graph.below(root, |id| graph.has(id, has::INDEX)).into_iter();
     nodes.filter_map(|id| if let Node::Index(index) = graph.node(id) { Some(index) } else { None }).collect()
+}
+
+/// `root` as a sum of terms, each after a weight that has no index.
+pub(super) fn terms(graph: &mut Graph, root: Id) -> Option<Vec<(Id, Id)>> {
+    let (mut open, mut terms) = (vec![(graph.double(1.0), root)], Vec::new());
+    for _ in 0..MAX_TERMS {
+        let Some((weight, id)) = open.pop() else { return Some(terms) };
+        let is_factor = |factor: Id| !graph.has(factor, has::INDEX) && graph.has(id, has::INDEX);
+        match graph.node(id) {
+            _ if graph.range(id) == Interval::ZERO => {}
+            Node::Binary(Binary::Add, a, b) => open.extend([(weight, a), (weight, b)]),
+            Node::Binary(Binary::Sub, a, b) => open.extend([(weight, a), (graph.negate(weight), b)]),
+            Node::Binary(op @ (Binary::Mul | Binary::Div), a, b) if is_factor(b) => {
+                open.push((graph.binary(op, weight, b), a))
+            }
+            Node::Binary(Binary::Mul, a, b) if is_factor(a) => {
+                open.push((graph.binary(Binary::Mul, weight, a), b))
+            }
+            _ => terms.push((weight, id)),
+        }
+    }
+    None
 }
 
 /// `root`, with the second node of each pair in the place of the first, which is no constant.

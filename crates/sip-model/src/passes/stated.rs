@@ -51,6 +51,7 @@ fn claim(graph: &mut Graph, statement: &Statement, source: Source, eq_tol: f64) 
         source,
         case: 0,
         chart: None,
+        is_covered: false,
         role,
         indices: statement.indices.clone(),
         conditions,

@@ -119,6 +119,15 @@ impl Program {
         kinds.map(|kinds| kinds.map(|kind| kind == crate::model::End::Open)).collect()
     }
 
+    /// The constraint without indices that says the same as this one, so that a search needs none of its points.
+    #[doc(hidden)]
+    pub fn closed_form(&self, constraint: usize) -> Option<usize> {
+        let own = Some(&self.pieces[constraint].claim).filter(|own| own.is_covered)?;
+        let says_the_same = |other: &Claim| (other.source, other.case) == (own.consequence(), own.case);
+        (constraint + 1..self.pieces.len())
+            .find(|&c| self.pieces[c].claim.indices.is_empty() && says_the_same(&self.pieces[c].claim))
+    }
+
     /// Whether an index set depends on the variables.
     pub fn has_moving_sets(&self) -> bool {
         self.has_moving_sets

@@ -1,12 +1,13 @@
 //! Functions of a model. The series of waves, powers, logarithms and exponentials are worked out in all
 //! lanes at once, and that of any other function lane by lane.
 
+use multiversion::multiversion;
 use sip_interval::{Interval, LANES, Lanes};
 
-use super::model::{Head, Registers, multiply};
+use super::model::{Head, Registers, Unsettled, multiply};
 use super::plan::{Number, Register};
 use super::recurrence::Recurrence;
-use super::waves::Waves;
+use super::waves::{self, Waves};
 use crate::function::{MAX_ORDER, Series};
 use crate::taylor::absolute_as_line;
 use crate::{Function, power_range};
@@ -29,7 +30,7 @@ impl Registers {
     /// f(c + p + r) = Σ fₖ(c) pᵏ + a Lagrange remainder + f′ × r. No derivative of a wave exceeds 1, nor
     /// its value at c plus the distance from there.
     #[inline(always)]
-    pub(super) fn wave(&mut self, to: Register, is_cosine: bool, a: Register) {
+    pub(super) fn wave(&mut self, to: Register, is_cosine: bool, a: Register) -> Unsettled {
         let angle = self.heads[a];
         let [sine, cosine] = angle.mid.sin_cos();
         let ((value, value_error), (slope, slope_error)) =
@@ -49,32 +50,38 @@ impl Registers {
             }
             // The sum of |pᵏ|/k! weighs the errors of the series, and the rounding of all that follows.
             radius += power * INVERSE_FACTORIALS[order + 1] + total * (value_error + slope_error);
-            radius += self.add_powers(to, &series, order, a) + total.rounding_error(2);
+            radius += add_powers(self, to, &series, order, a) + total.rounding_error(2);
         }
         self.heads[to] = Head { mid: value, radius, lo: -one, hi: one, ..self.heads[to] };
-        self.settle(to);
+        Unsettled(to)
     }
 
     /// A sum of waves in one register.
-    #[inline(always)]
-    pub(super) fn waves_of(&mut self, to: Register, waves: &Waves, a: Register) {
+    pub(super) fn waves_of(&mut self, to: Register, waves: &Waves, a: Register) -> Unsettled {
         let (argument, mut series) = (self.heads[a], [Lanes::ZERO; MAX_ORDER + 1]);
-        let mut radius = waves.expand(&[argument.mid], &[argument.norm], argument.radius, &mut series);
+        let mut radius =
+            waves::expand(waves, &[argument.mid], &[argument.norm], argument.radius, &mut series);
         self.heads[to].degree = 0;
         if argument.degree > 0 {
-            radius += self.add_powers(to, &series, self.order, a);
+            radius += add_powers(self, to, &series, self.order, a);
         }
         let size = Lanes::splat(waves.size());
         self.heads[to] = Head { mid: series[0], radius, lo: -size, hi: size, ..self.heads[to] };
-        self.settle(to);
+        Unsettled(to)
     }
 
     /// A sum of waves in the inputs, whose boxes have these centres and half sides.
     #[inline(always)]
-    pub(super) fn waves(&mut self, to: Register, waves: &Waves, centres: &[Lanes], half_sides: &[Lanes]) {
+    pub(super) fn waves(
+        &mut self,
+        to: Register,
+        waves: &Waves,
+        centres: &[Lanes],
+        half_sides: &[Lanes],
+    ) -> Unsettled {
         let polynomial = &mut self.coefficients[to * self.stride..][..self.stride];
         let (radius, size) =
-            (waves.expand(centres, half_sides, Lanes::ZERO, polynomial), Lanes::splat(waves.size()));
+            (waves::expand(waves, centres, half_sides, Lanes::ZERO, polynomial), Lanes::splat(waves.size()));
         self.scratch[0] = Lanes::splat(1.0);
         for (position, &(shorter, axis)) in (1..).zip(self.basis.factors()) {
             self.scratch[position] = self.scratch[shorter] * half_sides[axis];
@@ -82,52 +89,11 @@ impl Registers {
         }
         self.heads[to] =
             Head { mid: polynomial[0], radius, lo: -size, hi: size, norm: Lanes::ZERO, degree: self.order };
-        self.settle(to);
+        Unsettled(to)
     }
 
-    /// Writes Σ seriesₖ pᵏ for k ≥ 1, and returns a bound on the error.
-    #[inline(always)]
-    fn add_powers(&mut self, to: Register, series: &Coefficients, highest: usize, a: Register) -> Lanes {
-        let basis = &self.basis;
-        let (Head { degree, norm, .. }, stride) = (self.heads[a], self.stride);
-        self.heads[to].degree = (highest * degree).min(self.order);
-        let count = self.counts[self.heads[to].degree];
-        let (result, p) = Self::pair(&mut self.coefficients, stride, to, (a, stride));
-        let (mut power, mut next) = self.scratch.split_at_mut(stride);
-        let (mut size, mut total, mut error, mut power_error) = (norm, Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-        if degree == 1 && basis.dimension() == 1 {
-            // By far the commonest argument, whose powers are monomials.
-            let mut monomial = p[1];
-            for k in 1..=highest {
-                result[k] = series[k] * monomial;
-                total += result[k].abs();
-                monomial = monomial * p[1];
-            }
-            return total.rounding_error(highest + 1) + underflow(series, highest);
-        }
-        result[..count].fill(Lanes::ZERO);
-        power[..self.counts[degree]].copy_from_slice(&p[..self.counts[degree]]);
-        for k in 1..=highest {
-            // The kth power has no term of a lower degree.
-            let (first, last) = (self.counts[k - 1], self.counts[(k * degree).min(self.order)]);
-            for position in first..last {
-                result[position] += series[k] * power[position];
-            }
-            total += series[k].abs() * size;
-            error += series[k].abs() * power_error;
-            if k < highest {
-                size = size * norm;
-                next[..self.counts[((k + 1) * degree).min(self.order)]].fill(Lanes::ZERO);
-                let dropped = multiply(basis, (power, k..=(k * degree).min(self.order)), (p, degree), next);
-                power_error = power_error * norm + dropped + size.rounding_error(stride + 1);
-                std::mem::swap(&mut power, &mut next);
-            }
-        }
-        error + total.rounding_error(highest + 2)
-    }
-
-    #[inline(always)]
-    pub(super) fn apply(&mut self, to: Register, function: Function, a: Register) {
+    #[inline(never)]
+    pub(super) fn apply(&mut self, to: Register, function: Function, a: Register) -> Unsettled {
         let argument = self.heads[a];
         if function == Function::Abs {
             return self.absolute(to, a);
@@ -153,55 +119,60 @@ impl Registers {
         }
         self.heads[to] = head;
         if highest > 0 {
-            let error = self.add_powers(to, &series, highest, a);
+            let error = add_powers(self, to, &series, highest, a);
             self.heads[to].radius += error;
         }
-        self.settle(to);
+        Unsettled(to)
     }
 
     /// |t| is a multiple of t, plus something small unless t changes its sign.
-    #[inline(always)]
-    fn absolute(&mut self, to: Register, a: Register) {
+    fn absolute(&mut self, to: Register, a: Register) -> Unsettled {
         let argument = self.heads[a];
-        self.combine(to, [a, a], |lane| {
+        self.combine(to, [a, a], &|lane| {
             let (slope, rest) = absolute_as_line(argument.range(lane));
             ([Interval::point(slope), Interval::ZERO], rest, argument.range(lane).abs())
-        });
+        })
     }
 
     /// max(a, b) and min(a, b) are (a + b ± |a − b|) / 2.
-    #[inline(always)]
-    pub(super) fn extremum(&mut self, to: Register, sign: f64, [a, b]: [Register; 2], gap: Register) {
+    #[inline(never)]
+    pub(super) fn extremum(
+        &mut self,
+        to: Register,
+        sign: f64,
+        [a, b]: [Register; 2],
+        gap: Register,
+    ) -> Unsettled {
         self.begin(gap, Interval::ZERO.into());
         self.add(gap, Interval::ONE.into(), a);
         self.add(gap, (-Interval::ONE).into(), b);
-        self.end(gap, 2);
+        let difference = self.end(gap, 2);
+        self.settle(difference);
         let (x, y, gap) = (self.heads[a], self.heads[b], self.heads[gap]);
-        self.combine(to, [a, b], |lane| {
+        self.combine(to, [a, b], &|lane| {
             let (slope, rest) = absolute_as_line(gap.range(lane));
             let (x, y) = (x.range(lane), y.range(lane));
             let shares = [slope, -slope].map(|slope| (Interval::ONE + sign * slope) * 0.5);
             (shares, rest * (0.5 * sign), if sign > 0.0 { x.max(y) } else { x.min(y) })
-        });
+        })
     }
 
     /// Only its range is known.
-    pub(super) fn power(&mut self, to: Register, a: Register, b: Register) {
+    pub(super) fn power(&mut self, to: Register, a: Register, b: Register) -> Unsettled {
         let (base, exponent) = (self.heads[a], self.heads[b]);
-        self.combine(to, [a, b], |lane| {
+        self.combine(to, [a, b], &|lane| {
             let range = power_range(base.range(lane), exponent.range(lane));
             ([Interval::ZERO; 2], range, range)
-        });
+        })
     }
 
     /// Multiples of two registers plus a rest, all of which differ from lane to lane, as does the range.
-    #[inline(always)]
     fn combine(
         &mut self,
         to: Register,
         operands: [Register; 2],
-        of_lane: impl Fn(usize) -> ([Interval; 2], Interval, Interval),
-    ) {
+        of_lane: &dyn Fn(usize) -> ([Interval; 2], Interval, Interval),
+    ) -> Unsettled {
         let (mut head, mut factors, mut doubts) = (Head::default(), [Lanes::ZERO; 2], [Lanes::ZERO; 2]);
         for lane in 0..LANES {
             let (shares, rest, range) = of_lane(lane);
@@ -222,8 +193,55 @@ impl Registers {
         }
         self.heads[to] =
             Head { radius: head.radius + size.rounding_error(3), degree: self.heads[to].degree, ..head };
-        self.settle(to);
+        Unsettled(to)
     }
+}
+
+/// Writes Σ seriesₖ pᵏ for k ≥ 1, and returns a bound on the error.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn add_powers(
+    registers: &mut Registers,
+    to: Register,
+    series: &Coefficients,
+    highest: usize,
+    a: Register,
+) -> Lanes {
+    let basis = &registers.basis;
+    let (Head { degree, norm, .. }, stride) = (registers.heads[a], registers.stride);
+    registers.heads[to].degree = (highest * degree).min(registers.order);
+    let count = registers.counts[registers.heads[to].degree];
+    let (result, p) = Registers::pair(&mut registers.coefficients, stride, to, (a, stride));
+    let (mut power, mut next) = registers.scratch.split_at_mut(stride);
+    let (mut size, mut total, mut error, mut power_error) = (norm, Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+    if degree == 1 && basis.dimension() == 1 {
+        // By far the commonest argument, whose powers are monomials.
+        let mut monomial = p[1];
+        for k in 1..=highest {
+            result[k] = series[k] * monomial;
+            total += result[k].abs();
+            monomial = monomial * p[1];
+        }
+        return total.rounding_error(highest + 1) + underflow(series, highest);
+    }
+    result[..count].fill(Lanes::ZERO);
+    power[..registers.counts[degree]].copy_from_slice(&p[..registers.counts[degree]]);
+    for k in 1..=highest {
+        // The kth power has no term of a lower degree.
+        let (first, last) = (registers.counts[k - 1], registers.counts[(k * degree).min(registers.order)]);
+        for position in first..last {
+            result[position] += series[k] * power[position];
+        }
+        total += series[k].abs() * size;
+        error += series[k].abs() * power_error;
+        if k < highest {
+            size = size * norm;
+            next[..registers.counts[((k + 1) * degree).min(registers.order)]].fill(Lanes::ZERO);
+            let dropped = multiply(basis, (power, k..=(k * degree).min(registers.order)), (p, degree), next);
+            power_error = power_error * norm + dropped + size.rounding_error(stride + 1);
+            std::mem::swap(&mut power, &mut next);
+        }
+    }
+    error + total.rounding_error(highest + 2)
 }
 
 /// What huge coefficients may make of powers that have underflowed.

@@ -78,18 +78,28 @@ impl Batch {
     }
 }
 
+/// The long loops have vector versions of their own: one function with all of them is very slow to compile.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn run(plan: &Plan, registers: &mut Registers, centres: &[Lanes], radii: &[Lanes]) {
     for instruction in &plan.instructions {
-        match *instruction {
-            Instruction::Input { to, axis } => registers.input(to, axis, centres[axis], radii[axis]),
-            Instruction::Begin { to, constant } => registers.begin(to, constant),
-            Instruction::Add { to, factor, from } => registers.add(to, factor, from),
+        let finished = match *instruction {
+            Instruction::Input { to, axis } => {
+                registers.input(to, axis, centres[axis], radii[axis]);
+                continue;
+            }
+            Instruction::Begin { to, constant } => {
+                registers.begin(to, constant);
+                continue;
+            }
+            Instruction::Add { to, factor, from } => {
+                registers.add(to, factor, from);
+                continue;
+            }
             Instruction::End { to, terms } => registers.end(to, terms),
             Instruction::Line { to, constant, factor, from } => {
                 registers.begin(to, constant);
                 registers.add(to, factor, from);
-                registers.end(to, 1);
+                registers.end(to, 1)
             }
             Instruction::Product { to, a, b, is_square } => registers.product(to, a, b, is_square),
             Instruction::Wave { to, is_cosine, a } => registers.wave(to, is_cosine, a),
@@ -102,6 +112,7 @@ fn run(plan: &Plan, registers: &mut Registers, centres: &[Lanes], radii: &[Lanes
             Instruction::Apply { to, function, a } => registers.apply(to, function, a),
             Instruction::Extremum { to, sign, a, b, gap } => registers.extremum(to, sign, [a, b], gap),
             Instruction::Power { to, a, b } => registers.power(to, a, b),
-        }
+        };
+        registers.settle(finished);
     }
 }

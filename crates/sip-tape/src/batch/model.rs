@@ -32,6 +32,10 @@ impl Head {
     }
 }
 
+/// A result that is not valid before [`Registers::settle`] has finished it.
+#[must_use]
+pub(super) struct Unsettled(pub(super) Register);
+
 #[derive(Clone, Debug)]
 pub(super) struct Registers {
     pub(super) basis: Basis,
@@ -128,18 +132,18 @@ impl Registers {
     }
 
     #[inline(always)]
-    pub(super) fn end(&mut self, to: Register, terms: usize) {
+    pub(super) fn end(&mut self, to: Register, terms: usize) -> Unsettled {
         let head = &mut self.heads[to];
         // A term is rounded once as a product, and then at most once for each term. A range has two more.
         head.radius += head.norm.rounding_error(terms + 1);
         let error = head.norm.rounding_error(terms + 4);
         (head.lo, head.hi) = (head.lo - error, head.hi + error);
-        self.settle(to);
+        Unsettled(to)
     }
 
     /// (A + p)(B + q) = AB + Bp + Aq + pq, and each radius multiplies the whole other factor.
     #[inline(always)]
-    pub(super) fn product(&mut self, to: Register, a: Register, b: Register, is_square: bool) {
+    pub(super) fn product(&mut self, to: Register, a: Register, b: Register, is_square: bool) -> Unsettled {
         let (x, y) = (self.heads[a], self.heads[b]);
         self.heads[to].degree = 0;
         self.accumulate(to, y.mid, a);
@@ -167,12 +171,12 @@ impl Registers {
         let (lo, hi) = widened(lo, hi);
         let lo = if is_square { Lanes::ZERO.max(lo) } else { lo };
         self.heads[to] = Head { mid: x.mid * y.mid, radius, lo, hi, norm: Lanes::ZERO, degree };
-        self.settle(to);
+        Unsettled(to)
     }
 
     /// Finishes a result: bounds its norm, and lets the model and the range each improve on the other.
     #[inline(always)]
-    pub(super) fn settle(&mut self, to: Register) {
+    pub(super) fn settle(&mut self, Unsettled(to): Unsettled) {
         let head = &mut self.heads[to];
         let count = self.counts[head.degree];
         let polynomial = &mut self.coefficients[to * self.stride..][..count];

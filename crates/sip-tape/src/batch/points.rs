@@ -37,7 +37,7 @@ impl PointBatch {
         run(&self.plan.instructions, &mut self.registers, &self.inputs);
     }
 
-    /// The outputs' values, and bounds on their errors, which are infinite where there is no value.
+    /// The outputs' values, and bounds on their errors wherever they have a value.
     pub fn values(&self) -> impl Iterator<Item = (Lanes, Lanes)> {
         self.plan.outputs.iter().map(|&register| self.registers[register].finished())
     }

@@ -31,7 +31,6 @@ impl Recurrence {
 
     /// f(c + p + r) = Σ fₖ(c) pᵏ + a Lagrange remainder + f′ × r. Writes the fₖ from the first on, and
     /// returns f(c) and a bound on all that is left out, which is infinite where f is not smooth.
-    #[inline(always)]
     pub(super) fn expand(self, argument: &Head, series: &mut [Lanes]) -> (Lanes, Lanes) {
         // Each pair is a value and its error. `steepest` bounds |fₖ| wherever the argument may be.
         let [mut value, mut value_error, mut term, mut term_error, mut steepest] = [Lanes::ZERO; 5];

@@ -3,6 +3,7 @@
 //! The Taylor coefficient of A sin θ + B cos θ for a monomial α is ω^α/α! times that wave or its derivative.
 //! The first factor is the same in every box, so all coefficients come from one small matrix product.
 
+use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 use sip_interval::{Interval, Lanes, rounding_error};
 
@@ -155,58 +156,56 @@ impl Waves {
     pub(super) fn size(&self) -> f64 {
         self.size
     }
+}
 
-    /// Writes the Taylor coefficients about `centres`, the constant first. Returns a bound on their error
-    /// for any step within `reaches`, from anywhere within `blur` of the first centre.
-    #[inline(always)]
-    pub(super) fn expand(
-        &self,
-        centres: &[Lanes],
-        reaches: &[Lanes],
-        blur: Lanes,
-        out: &mut [Lanes],
-    ) -> Lanes {
-        let (order, out) = (self.table[self.table.len() - 1].0, &mut out[..self.table.len()]);
-        let (mut shapes, mut remainder, mut wave_error) =
-            ([[Lanes::ZERO; GROUP]; 2], Lanes::ZERO, Lanes::ZERO);
-        out.fill(Lanes::ZERO);
-        for (group, waves) in self.waves.chunks(GROUP).enumerate() {
-            for (k, wave) in waves.iter().enumerate() {
-                let (mut angle, mut swing) = (Lanes::splat(wave.phase), Lanes::ZERO);
-                for ((centre, reach), frequency) in centres.iter().zip(reaches).zip(wave.frequencies) {
-                    angle += *centre * frequency;
-                    swing += *reach * frequency.abs();
-                }
-                let ([(sine, _), (cosine, error)], [a, b]) = (angle.sin_cos(), wave.amplitudes);
-                (shapes[0][k], shapes[1][k]) = (sine * a + cosine * b, cosine * a - sine * b);
-                wave_error = wave_error.max(error);
-                remainder += raised(swing, order + 1) * wave.size;
+/// Writes the Taylor coefficients about `centres`, the constant first. Returns a bound on their error
+/// for any step within `reaches`, from anywhere within `blur` of the first centre.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn expand(
+    all: &Waves,
+    centres: &[Lanes],
+    reaches: &[Lanes],
+    blur: Lanes,
+    out: &mut [Lanes],
+) -> Lanes {
+    let (order, out) = (all.table[all.table.len() - 1].0, &mut out[..all.table.len()]);
+    let (mut shapes, mut remainder, mut wave_error) = ([[Lanes::ZERO; GROUP]; 2], Lanes::ZERO, Lanes::ZERO);
+    out.fill(Lanes::ZERO);
+    for (group, waves) in all.waves.chunks(GROUP).enumerate() {
+        for (k, wave) in waves.iter().enumerate() {
+            let (mut angle, mut swing) = (Lanes::splat(wave.phase), Lanes::ZERO);
+            for ((centre, reach), frequency) in centres.iter().zip(reaches).zip(wave.frequencies) {
+                angle += *centre * frequency;
+                swing += *reach * frequency.abs();
             }
-            for (total, (degree, entries)) in out.iter_mut().zip(&self.table) {
-                let mut sum = Lanes::ZERO;
-                for (shape, entry) in shapes[degree % 2].iter().zip(&entries[group * GROUP..][..waves.len()])
-                {
-                    sum += *shape * *entry;
-                }
-                *total += sum;
+            let ([(sine, _), (cosine, error)], [a, b]) = (angle.sin_cos(), wave.amplitudes);
+            (shapes[0][k], shapes[1][k]) = (sine * a + cosine * b, cosine * a - sine * b);
+            wave_error = wave_error.max(error);
+            remainder += raised(swing, order + 1) * wave.size;
+        }
+        for (total, (degree, entries)) in out.iter_mut().zip(&all.table) {
+            let mut sum = Lanes::ZERO;
+            for (shape, entry) in shapes[degree % 2].iter().zip(&entries[group * GROUP..][..waves.len()]) {
+                sum += *shape * *entry;
             }
+            *total += sum;
         }
-        let (mut error, mut widest) = (blur * self.rates[0].0 + Lanes::splat(self.doubt.0), Lanes::ZERO);
-        for (axis, (centre, reach)) in centres.iter().zip(reaches).enumerate() {
-            error += (centre.abs() + *reach + blur) * self.doubt.1[axis];
-            widest += *reach * self.rates[axis].1;
-        }
-        // Σ δᵏ/k! for the widest swing δ weighs the errors of all coefficients.
-        let (mut term, mut weight, mut factorial) = (Lanes::splat(1.0), Lanes::splat(1.0), 1.0);
-        for k in 1..=order {
-            term = term * widest * (1.0 / k as f64);
-            weight += term;
-            factorial *= (k + 1) as f64;
-        }
-        let roundings = GROUP.min(self.waves.len()) + self.waves.len() / GROUP + 3 * order + 5;
-        let weight = weight * self.size;
-        error + remainder * (1.0 / factorial) + weight * wave_error + weight.rounding_error(roundings)
     }
+    let (mut error, mut widest) = (blur * all.rates[0].0 + Lanes::splat(all.doubt.0), Lanes::ZERO);
+    for (axis, (centre, reach)) in centres.iter().zip(reaches).enumerate() {
+        error += (centre.abs() + *reach + blur) * all.doubt.1[axis];
+        widest += *reach * all.rates[axis].1;
+    }
+    // Σ δᵏ/k! for the widest swing δ weighs the errors of all coefficients.
+    let (mut term, mut weight, mut factorial) = (Lanes::splat(1.0), Lanes::splat(1.0), 1.0);
+    for k in 1..=order {
+        term = term * widest * (1.0 / k as f64);
+        weight += term;
+        factorial *= (k + 1) as f64;
+    }
+    let roundings = GROUP.min(all.waves.len()) + all.waves.len() / GROUP + 3 * order + 5;
+    let weight = weight * all.size;
+    error + remainder * (1.0 / factorial) + weight * wave_error + weight.rounding_error(roundings)
 }
 
 #[inline(always)]

@@ -56,3 +56,34 @@ impl Following {
         has_gained
     }
 }
+
+/// Each plane has to hold wherever the constraint does for all of its indices, not only the stored ones.
+#[test]
+fn keeps_every_sample_that_meets_the_whole_constraint() {
+    let (mut kept, mut planes, mut work) = (0, 0, Workspace::default());
+    super::sampling::for_each_node(|visit, samples| {
+        visit.relaxation.reset(&visit.node.domain);
+        visit.working.members.iter_mut().for_each(|member| member.multiplier = 1.0);
+        Following::default().add_planes(visit);
+        let (program, count) = (visit.rows.program, visit.rows.program.variables().len());
+        for (member, plane, right_side) in visit.relaxation.rows() {
+            let constraint = visit.rows.origins[visit.working.members[member].row].constraint;
+            let (body, index) =
+                (&program.pieces()[constraint].branches[0], &program.constraints()[constraint].indices[0]);
+            for x in samples.iter().take(10) {
+                let values =
+                    (0..=400).map(|k| [&x[..count], &[index.at_fraction(f64::from(k) / 400.0)]].concat());
+                let worst = values.map(|at| body.value(&at, &mut work)).fold(f64::MIN, f64::max);
+                let height = plane.iter().zip(x).map(|(a, x)| a * x).sum::<f64>() - right_side;
+                // No model is steeper than 4, so the grid misses the worst case by less than this.
+                assert!(
+                    height <= worst + 0.01,
+                    "at {x:?} a plane is at {height}, and the worst case at {worst}"
+                );
+                kept += 1;
+            }
+            planes += 1;
+        }
+    });
+    assert!(kept > 500 && planes > 50, "{planes} planes were compared with {kept} samples");
+}

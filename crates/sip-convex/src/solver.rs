@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use sip_core::{Cut, FiniteAnswer, FiniteSolver, FiniteStatus, FiniteTask, Problem, Proven};
+use sip_interval::Interval;
 use sip_model::Program;
 
 use crate::blocks::{Block, slack};
@@ -57,6 +58,8 @@ pub struct ConvexSolver<'a> {
     reach: Vec<f64>,
     /// How many cuts the first task had. They stay in the working set, as they hold every variable in place.
     seeds: usize,
+    /// Whether the first solve has failed from the point of the box that is nearest to zero.
+    starts_in_the_middle: bool,
 }
 
 /// A solved problem, with the cuts that it holds and the blocks of each.
@@ -82,6 +85,7 @@ impl<'a> ConvexSolver<'a> {
             price: 0.0,
             reach,
             seeds: 0,
+            starts_in_the_middle: false,
         })
     }
 
@@ -161,6 +165,11 @@ impl<'a> ConvexSolver<'a> {
         within.map(|(reach, _)| *reach *= REACH).count() > 0
     }
 
+    /// Returns whether that is new. Near zero, an exponential may be beyond what Newton's method can descend.
+    fn start_in_the_middle(&mut self) -> bool {
+        self.x.is_none() && !std::mem::replace(&mut self.starts_in_the_middle, true)
+    }
+
     /// Roughly how far the cuts from `first` on will raise the objective.
     fn expected_rise(&self, task: &FiniteTask, first: usize) -> f64 {
         let Some(x) = &self.x else { return 0.0 };
@@ -169,6 +178,15 @@ impl<'a> ConvexSolver<'a> {
             worst[cut.constraint] = worst[cut.constraint].max(self.instances.violation(position, cut, x));
         }
         dot(&worst, &self.prices).min(x[x.len() - 1].abs())
+    }
+
+    fn start(&self, problem: &ConeProgram) -> Vec<f64> {
+        let coordinate = |(j, side): (usize, &Interval)| match self.x.as_ref().and_then(|x| x.get(j)) {
+            Some(known) => side.clamp(*known),
+            None if self.starts_in_the_middle && j < problem.objective => side.mid(),
+            None => side.clamp(0.0),
+        };
+        problem.sides.iter().enumerate().map(coordinate).collect()
     }
 
     /// Starts warm with margins, then cold, and then without them, as they may leave no room.
@@ -180,8 +198,7 @@ impl<'a> ConvexSolver<'a> {
             return Err(FiniteAnswer::new(FiniteStatus::OutOfMemory));
         }
         problem.close(&self.reach);
-        let known = self.x.iter().flatten().copied().chain(std::iter::repeat(0.0));
-        let start: Vec<f64> = problem.sides.iter().zip(known).map(|(side, x)| side.clamp(x)).collect();
+        let start = self.start(&problem);
         let (sizes, margin) = (problem.sizes(&start), MARGIN_SHARE * gap / self.price);
         for (&cut, place) in cuts.iter().zip(&places).filter(|_| margin.is_finite()) {
             let most =
@@ -293,7 +310,7 @@ impl FiniteSolver for ConvexSolver<'_> {
             let mut answer = self.by_interior_point(task, first_new);
             while answer.status == FiniteStatus::Unfinished
                 && !task.stop.is_due()
-                && self.move_the_fences_out()
+                && (self.move_the_fences_out() || self.start_in_the_middle())
             {
                 answer = self.by_interior_point(task, first_new);
             }

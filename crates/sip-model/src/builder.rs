@@ -51,13 +51,13 @@ impl Builder {
     pub fn decimal(&self, text: &str) -> Expr<'_> {
         let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
         let is_numeric = digits.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        if let Some(ratio) = is_numeric.then(|| exact::from_decimal(digits)).flatten() {
+            return self.exact(if text.starts_with('-') { -ratio } else { ratio });
+        }
         let Some(nearest) = digits.parse::<f64>().ok().filter(|value| is_numeric && value.is_finite()) else {
             return self.fail(ModelError::Number(text.chars().take(40).collect()));
         };
-        let size = match exact::from_decimal(digits) {
-            Some(ratio) => self.exact(ratio),
-            None => self.with_graph(|graph| graph.decimal(digits, nearest)),
-        };
+        let size = self.with_graph(|graph| graph.decimal(digits, nearest));
         if text.starts_with('-') { -size } else { size }
     }
 

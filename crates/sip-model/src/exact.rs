@@ -1,6 +1,6 @@
 //! Rational constants: short ones for building models quickly, and long ones for deciding ties.
 
-use num_traits::{CheckedMul, ToPrimitive, checked_pow};
+use num_traits::{ToPrimitive, checked_pow};
 use sip_interval::Interval;
 
 pub(crate) type Ratio = num_rational::Ratio<i64>;
@@ -32,18 +32,29 @@ pub(crate) fn from_double(value: f64) -> Option<Ratio> {
     (numerator.abs() < 9e18).then(|| Ratio::new_raw(numerator as i64, denominator))
 }
 
-/// The exact value of a well-formed decimal literal.
+/// The exact value of a decimal literal without a sign, if it is well formed and a short fraction.
 pub(crate) fn from_decimal(text: &str) -> Option<Ratio> {
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    (whole.len() + fraction.len() > 0).then_some(())?;
     let fraction = fraction.trim_end_matches('0');
-    let append = |n: i64, digit: char| n.checked_mul(10)?.checked_add(digit.to_digit(10)?.into());
-    let numerator = whole.chars().chain(fraction.chars()).try_fold(0, append)?;
+    let append = |n: i64, digit: u8| n.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into());
+    let mut numerator = whole.bytes().chain(fraction.bytes()).try_fold(0, append)?;
+    let shift = exponent.parse::<i64>().ok()?.checked_sub(fraction.len() as i64)?;
     if numerator == 0 {
         return Some(Ratio::ZERO);
     }
-    let shift = exponent.parse::<i64>().ok()?.checked_sub(fraction.len() as i64)?;
-    Ratio::from(numerator).checked_mul(&power(Ratio::from(10), shift)?)
+    let mut power = 10_i64.checked_pow(shift.unsigned_abs().try_into().ok()?)?;
+    if shift >= 0 {
+        return numerator.checked_mul(power).map(Ratio::from);
+    }
+    // A table may hold a million of these, and a general common divisor is far slower.
+    for prime in [2, 5] {
+        while numerator % prime == 0 && power % prime == 0 {
+            (numerator, power) = (numerator / prime, power / prime);
+        }
+    }
+    Some(Ratio::new_raw(numerator, power))
 }
 
 pub(crate) fn power(base: Ratio, exponent: i64) -> Option<Ratio> {

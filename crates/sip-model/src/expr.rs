@@ -11,10 +11,21 @@ use crate::exact::{self, Ratio};
 use crate::graph::{Binary, Id, Node, has, is_power_defined};
 use crate::{Builder, ModelError};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Value {
     Exact(Ratio),
     Node(Id),
+}
+
+/// Ratios are in lowest terms, which spares the divisions of their own comparison.
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Exact(a), Self::Exact(b)) => a.into_raw() == b.into_raw(),
+            (Self::Node(a), Self::Node(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 /// An expression of one [`Builder`]. It is `Copy`, so it can be used as often as needed.
@@ -299,7 +310,7 @@ impl<'b> Expr<'b> {
             (_, Value::Exact(a), Value::Exact(b)) if let Some(result) = op.exactly(a, b) => {
                 self.builder.exact(result)
             }
-            (Binary::Add, Value::Exact(a), _) if a == Ratio::ZERO => other,
+            (Binary::Add, ..) if self.is_zero() => other,
             _ => self.operands(op, other).map_or_else(
                 |error| self.builder.fail(error),
                 |(a, b)| {

@@ -22,9 +22,11 @@ impl Graph {
     /// One operation for each node, and the slots of the roots.
     fn unfolded(&self, roots: &[Id], bind: impl Fn(Node) -> Binding) -> (Tape, Vec<Slot>) {
         let mut tape = Tape::default();
+        let nodes = self.below_all(roots, |id| !self.is_constant(id));
         let mut slots: FxHashMap<Id, Slot> = FxHashMap::default();
+        slots.reserve(nodes.len());
         let (plus, minus) = (Interval::ONE, -Interval::ONE);
-        for id in self.below_all(roots, |id| !self.is_constant(id)) {
+        for id in nodes {
             let slot = match self.node(id) {
                 _ if self.is_constant(id) => tape.push_sum(self.range(id), []),
                 Node::Binary(op, a, b) => {

@@ -25,5 +25,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     if text.contains('\0') {
         return Err(Fault::of_file("this is not a text file").help("save it as plain text in UTF-8"));
     }
+    if text.is_ascii() && !text.contains('\r') {
+        return Ok(text.into());
+    }
     Ok(text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"))
 }

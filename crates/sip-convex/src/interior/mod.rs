@@ -17,8 +17,15 @@ use crate::blocks::slack;
 use crate::cone_program::{ConeProgram, Solution, size_of};
 use crate::dense::{Cholesky, add_multiple, dot, norm};
 
-/// Most problems take under 25.
-const MAX_ITERATIONS: usize = 100;
+/// Most problems take under 25, and a few as many again for each restart.
+const MAX_ITERATIONS: usize = 200;
+/// So many steps in a row, each shorter than this, show that the start was too small to reach a feasible point.
+const PATIENCE: usize = 3;
+const SHORT_STEP: f64 = 0.1;
+/// Each restart has slacks and multipliers that are this much larger.
+const ENLARGEMENT: f64 = 100.0;
+/// A problem that is still stuck after these is probably infeasible, which its multipliers then show.
+const MAX_RESTARTS: i32 = 4;
 /// The iterations, once the gap is closed, that a problem without interior gets to become feasible.
 const MAX_LINGERING: usize = 8;
 /// The share of the way to a cone's boundary that a step goes.
@@ -80,7 +87,8 @@ struct Direction(Move, Vec<f64>, Vec<f64>);
 /// Returns the last iterate, and whether it solves the problem.
 pub(crate) fn solve(program: &ConeProgram, start: &[f64], aim: Aim, stop: &Stop) -> (Solution, bool) {
     let mut iterate = Iterate::new(program, start, aim);
-    let (first_size, mut lingering, mut is_solved) = (norm(&iterate.z), 0, false);
+    let (mut first_size, mut lingering, mut is_solved) = (norm(&iterate.z), 0, false);
+    let (mut short_steps, mut restarts) = (0, 0);
     let least = aim.gap.max(aim.fall * dot(&iterate.s, &iterate.z));
     for iteration in (0..MAX_ITERATIONS).take_while(|_| !stop.is_due()) {
         let newton = iterate.linearise();
@@ -112,7 +120,13 @@ pub(crate) fn solve(program: &ConeProgram, start: &[f64], aim: Aim, stop: &Stop)
             changes = iterate.system.changes_of_variables(),
             "step"
         );
-        if !(length > SHORTEST_STEP && norm(&iterate.z) < DIVERGENCE * first_size) {
+        short_steps = if length < SHORT_STEP && !iterate.is_inside(&newton) { short_steps + 1 } else { 0 };
+        let is_stuck = short_steps >= PATIENCE || short_steps > 0 && !(length > SHORTEST_STEP);
+        if is_stuck && restarts < MAX_RESTARTS {
+            (short_steps, restarts) = (0, restarts + 1);
+            iterate = iterate.enlarged(program, aim, ENLARGEMENT.powi(restarts));
+            first_size = norm(&iterate.z);
+        } else if !(length > SHORTEST_STEP && norm(&iterate.z) < DIVERGENCE * first_size) {
             break;
         }
     }
@@ -145,6 +159,13 @@ impl Iterate {
         factor.solve_left(&mut costs);
         let reach = norm(&costs).max(aim.gap / iterate.s.len() as f64).max(f64::MIN_POSITIVE.sqrt().sqrt());
         iterate.z.iter_mut().for_each(|z| *z *= reach);
+        iterate
+    }
+
+    /// From outside the feasible set, the method needs a start that is larger than the solution.
+    fn enlarged(&self, program: &ConeProgram, aim: Aim, factor: f64) -> Self {
+        let mut iterate = Self::new(program, &self.system.x, Aim { headroom: factor, ..aim });
+        iterate.z.iter_mut().for_each(|z| *z *= factor);
         iterate
     }
 

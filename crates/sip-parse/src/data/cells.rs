@@ -1,5 +1,7 @@
 //! Rows, and the numbers in their cells.
 
+use std::borrow::Cow;
+
 use csv::{ReaderBuilder, StringRecord};
 
 use super::{Flaw, shown};
@@ -90,8 +92,9 @@ impl Cell<'_> {
     }
 }
 
-fn plain(cell: &str) -> String {
-    cell.replace(',', ".").replace('−', "-")
+fn plain(cell: &str) -> Cow<'_, str> {
+    let is_plain = cell.bytes().all(|byte| byte.is_ascii() && byte != b',');
+    if is_plain { cell.into() } else { cell.replace(',', ".").replace('−', "-").into() }
 }
 
 fn is_literal(text: &str) -> bool {
@@ -107,10 +110,10 @@ pub(super) fn numbers<T>(
 ) -> Result<Vec<T>, Flaw> {
     let read = |cell: &Cell| match plain(cell.text()) {
         text if text.is_empty() => Err(cell.flaw("is empty", "fill it in, or remove the row")),
+        text if text.parse().is_ok_and(f64::is_finite) => Ok(number(&text)),
         text if !is_literal(&text) => {
             Err(cell.flaw("is not a number", "write it like -1234.5, without a unit or thousands separators"))
         }
-        text if text.parse().is_ok_and(f64::is_finite) => Ok(number(&text)),
         _ => Err(cell.flaw("is too large", "numbers reach up to about 1.8e308")),
     };
     let values = cells.iter().map(read).collect::<Result<Vec<_>, _>>()?;

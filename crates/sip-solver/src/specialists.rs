@@ -9,12 +9,17 @@ use sip_model::Program;
 const MIN_CONCAVE_INDICES: usize = 3;
 /// Over anything but a plain range, the general oracles are quicker for a shorter formula.
 const MIN_SWEPT_SIZE: usize = 60;
+/// A proof is left to a sweep only for a formula of this size, and for as long as this many nodes take.
+const MIN_DECIDED_SIZE: usize = 200;
+const DECISION_EFFORT: u64 = 500;
 /// A lower-level program that has not been concave this often in a row is not tried again.
 const MAX_REFUSALS: u8 = 3;
 
 pub(crate) struct Specialists<'a, O> {
     program: &'a Program,
     sweep: Option<SweepOracle<'a>>,
+    /// For proofs where the cheap oracle does not sweep. It is dropped once it has failed.
+    decider: Option<SweepOracle<'a>>,
     concave: ConcaveOracle<'a>,
     /// For each constraint, how often the concave oracle has refused it.
     refusals: Vec<u8>,
@@ -35,12 +40,16 @@ impl<'a, O: Oracle> Specialists<'a, O> {
         let refusals =
             program.pieces().iter().map(|piece| if is_coupled(piece) { 0 } else { MAX_REFUSALS }).collect();
         let (sweep, concave) = (sweeps.then(|| SweepOracle::new(program)), ConcaveOracle::new(program));
-        Self { program, sweep, concave, refusals, general, is_last: false }
+        Self { program, sweep, decider: None, concave, refusals, general, is_last: false }
     }
 
-    /// In front of the proving oracle, where they only locate worst cases.
+    /// In front of the proving oracle, where they locate worst cases and settle a few kinds of proofs.
     pub(crate) fn last(program: &'a Program, sweeps: bool, general: O) -> Self {
-        Self { is_last: true, ..Self::first(program, sweeps, general) }
+        Self {
+            is_last: true,
+            decider: (!sweeps).then(|| SweepOracle::new(program)),
+            ..Self::first(program, sweeps, general)
+        }
     }
 
     fn special_answer(&mut self, query: &Query) -> Option<Answer> {
@@ -58,6 +67,23 @@ impl<'a, O: Oracle> Specialists<'a, O> {
             .as_mut()
             .filter(|_| is_a_line || piece.branches[0].size() >= MIN_SWEPT_SIZE)?
             .maximize(query)
+    }
+
+    /// The general oracle solves an LP in each box of a formula with kinks, which is slow for a long one.
+    fn decision_by_a_sweep(&mut self, query: &Query) -> Option<Answer> {
+        let piece = &self.program.pieces()[query.constraint];
+        let body = &piece.branches[0];
+        let suits = piece.index_box.len() == 2 && body.size() >= MIN_DECIDED_SIZE && body.has_kink();
+        let mut brief = query.clone();
+        brief.effort = query.effort.min(DECISION_EFFORT);
+        let Some(answer) = self.decider.as_mut().filter(|_| suits)?.maximize(&brief) else {
+            self.decider = None;
+            return None;
+        };
+        let value = answer.points.first().map(|y| self.program.value(query.constraint, query.x, y));
+        let bound = answer.bound?.value();
+        let meets_lemma = value.is_some_and(|value| value > query.threshold && value >= query.alpha * bound);
+        (bound <= query.threshold || meets_lemma).then_some(answer)
     }
 
     /// Whether the bound is as near to the first point's value as the query asks, give or take rounding.
@@ -81,7 +107,7 @@ impl<O: Oracle> Oracle for Specialists<'_, O> {
             Goal::Locate(share) => {
                 self.special_answer(query).filter(|answer| self.has_located(answer, query, share))
             }
-            _ => None,
+            _ => self.decision_by_a_sweep(query),
         };
         answer.map_or_else(|| self.general.maximize(query), Ok)
     }

@@ -48,7 +48,7 @@ impl Loop for Auto {
         let Some(relaxed) = relaxed else { return Ok(()) };
         let trial = run.look_for_cuts(&relaxed)?;
         if self.is_search_due(run, &relaxed, &trial) {
-            self.search_upper_bound(run, &relaxed)?;
+            self.search_upper_bound(run, &relaxed, &trial)?;
         }
         if self.starts.search(run, EXCHANGE_ROUNDS)? {
             run.start_from_the_unrestricted_optimum();
@@ -70,22 +70,22 @@ impl Auto {
         }
     }
 
-    fn search_upper_bound(&mut self, run: &mut Run, relaxed: &Relaxed) -> Step {
+    fn search_upper_bound(&mut self, run: &mut Run, relaxed: &Relaxed, trial: &Trial) -> Step {
         // The first relaxation tends to end in a corner, so the middle of the box gets a try too.
         let middle = (run.iteration() == 1 && run.solvers.has_local()).then(|| run.solvers.start().to_vec());
-        let is_stuck = relaxed.status == FiniteStatus::Solved && run.margin.is_standing_still();
-        let searches = [
-            middle.as_ref().map(|middle| (middle, Reach::Local(BACKUP_EFFORT))),
-            Some((&relaxed.x, Reach::Local(BACKUP_EFFORT))),
-            is_stuck.then_some((&relaxed.x, Reach::Global(BACKUP_EFFORT))),
-        ];
-        let mut has_improved = false;
-        for (from, reach) in searches.into_iter().flatten() {
-            has_improved = has_improved || run.exchange(from, reach, EXCHANGE_ROUNDS)? == Exchange::Improved;
+        let (mut has_improved, stored) = (false, run.store.len());
+        for from in middle.iter().chain([&relaxed.x]) {
+            has_improved = has_improved || improves(run, from, Reach::Local(BACKUP_EFFORT))?;
         }
         if !has_improved {
             run.try_without_room(relaxed)?;
-        } else if run.solvers.has_local() {
+            // With a point in hand, new cuts are a far cheaper way on than a second tree.
+            let has_way_on = run.has_incumbent() && (trial.has_new_cuts() || run.store.len() > stored);
+            if relaxed.status == FiniteStatus::Solved && run.margin.is_standing_still() && !has_way_on {
+                has_improved = improves(run, &relaxed.x, Reach::Global(BACKUP_EFFORT))?;
+            }
+        }
+        if has_improved && run.solvers.has_local() {
             // A relaxation that touches at the unrestricted optimum closes a convex problem at once.
             run.start_from_the_unrestricted_optimum();
         }
@@ -93,4 +93,8 @@ impl Auto {
         self.next_search = run.iteration() + 1 + self.failures * self.failures / 4;
         Ok(())
     }
+}
+
+fn improves(run: &mut Run, from: &[f64], reach: Reach) -> Step<bool> {
+    Ok(run.exchange(from, reach, EXCHANGE_ROUNDS)? == Exchange::Improved)
 }

@@ -131,6 +131,10 @@ impl<'a> Run<'a> {
         self.margin.size(self.bounds.tolerance())
     }
 
+    pub(crate) fn has_incumbent(&self) -> bool {
+        self.bounds.incumbent().is_some()
+    }
+
     pub(crate) fn iteration(&self) -> usize {
         self.iteration
     }

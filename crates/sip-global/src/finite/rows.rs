@@ -35,6 +35,8 @@ pub(super) struct Rows<'a> {
     pub(super) hard_variables: Vec<usize>,
     /// For each constraint that mentions integers and fixed variables only, those variables.
     pub(super) discrete: Vec<Option<Vec<usize>>>,
+    /// Of all tapes together.
+    pub(super) size: usize,
     loaded: usize,
 }
 
@@ -56,6 +58,7 @@ impl<'a> Rows<'a> {
             origins: Vec::new(),
             hard_variables,
             discrete,
+            size: 0,
             loaded: 0,
         };
         if !program.has_objective_variable() {
@@ -132,6 +135,7 @@ impl<'a> Rows<'a> {
         }
         let below = if let [only] = &row.branches[..] { minorant(only, self.program.domain()) } else { None };
         for row in [row].into_iter().chain(below.map(Row::of)) {
+            self.size += row.branches.iter().map(Tape::size).sum::<usize>();
             self.all.push(row);
             self.origins.push(origin);
         }

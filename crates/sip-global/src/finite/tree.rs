@@ -12,8 +12,10 @@ use super::node::Node;
 use super::rows::Rows;
 use crate::Resources;
 
-/// A search has proved large, and gets more threads, after this many nodes.
-const LARGE: u64 = 600;
+/// A search has proved large, and gets more threads, after this much work in nodes × the size of all rows.
+const LARGE: u64 = 60_000;
+/// It takes some nodes before there are several to share out, and the LP has a cost of its own.
+const LARGE_IN_NODES: (u64, u64) = (16, 600);
 
 pub(super) struct Tree<'a> {
     rows: Rows<'a>,
@@ -64,11 +66,12 @@ impl<'a> Tree<'a> {
         self.cutoff = self.cutoff.min(task.cutoff);
         self.touch_at_the_start(task);
         let first = lock(&self.frontier).nodes;
+        let large = (LARGE / self.rows.size.max(1) as u64).clamp(LARGE_IN_NODES.0, LARGE_IN_NODES.1);
         let mut last = first;
         let mut answer = loop {
             // The search starts on one thread, and pauses once if it turns out to need more.
-            let is_large = last >= LARGE;
-            let limit = first.saturating_add(task.effort).min(if is_large { u64::MAX } else { LARGE });
+            let is_large = last >= large;
+            let limit = first.saturating_add(task.effort).min(if is_large { u64::MAX } else { large });
             let (rows, frontier) = (&self.rows, &self.frontier);
             resources.run(is_large, &mut self.bounders, |bounder| {
                 work(rows, frontier, bounder, task, limit, resources)

@@ -20,6 +20,8 @@ const MAX_TAYLOR_DIMENSION: usize = 200;
 const MAX_QUADRATIC_DIMENSION: usize = 24;
 /// A tape in one index that is longer is an approximation problem, whose terms cancel and need a high order.
 const LONG_SUM: usize = 100;
+/// A box's linear relaxation takes as long as this many more operations on its tape.
+const LP_COST: u64 = 300;
 
 /// The ratio of its ends from which an index is taken for something like a frequency.
 const WIDE_RATIO: f64 = 1000.0;
@@ -97,15 +99,17 @@ impl<'a> Part<'a> {
             .iter()
             .chain(&conditions)
             .try_fold(1, |highest, tape| Some(tape.degree(|_| true)?.max(highest)));
+        let has_ridge = axes.len() > 1 && branches.iter().any(Tape::has_kink);
+        let is_shaped = has_ridge || branches.len() + conditions.len() > 1;
         Self {
             order: taylor_order(axes.len(), size)
                 .map(|order| order.min(degree.map_or(order, |d| d as usize))),
-            cost: size as u64 * axes.len() as u64,
+            cost: (size * axes.len()) as u64 + if is_shaped { LP_COST } else { 0 },
             outer: axes.iter().map(|&axis| index_box[axis]).collect(),
             inner: axes.iter().map(|&axis| Interval::new(indices[axis].lower, indices[axis].upper)).collect(),
             conditions: conditions.into_iter().map(Row::of).collect(),
             epigraphs: OnceLock::new(),
-            has_ridge: axes.len() > 1 && branches.iter().any(Tape::has_kink),
+            has_ridge,
             branches,
             axes,
             purpose,

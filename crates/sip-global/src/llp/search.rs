@@ -12,16 +12,18 @@ use crate::Resources;
 use crate::queue::Queue;
 
 /// A search has proved large, and gets more threads, after this much work in nodes × tape size.
-const LARGE: u64 = 400_000;
+const LARGE: u64 = 100_000;
 /// The boxes that a large search splits between two looks at its goal.
 const BATCH: usize = 128;
-/// With no more open boxes than this, there is too little to share out.
-const FEW_BOXES: usize = 8;
-/// The boxes that a thread takes at a time, so that it seldom waits for the lock.
-const CHUNK: usize = 4;
+/// A thread takes about this much work at a time, so that it seldom waits for the lock.
+const CHUNK_COST: u64 = 400;
+/// But no more boxes than this, so that the threads finish together.
+const MAX_CHUNK: u64 = 4;
+/// With no more chunks of open boxes than this, there is too little to share out.
+const FEW_CHUNKS: usize = 3;
 /// The hints come worst first, and only the best point matters, so this many are tried.
 const MAX_HINTS: usize = 4;
-/// Boxes are cell this share of the way below the target, which leaves the final bound some room.
+/// Boxes are bounded this share of the way below the target, which leaves the final bound some room.
 const HEADROOM: f64 = 0.1;
 /// Rounding is measured again once in this many nodes, which is too seldom to cost anything.
 const NOISE_PERIOD: u64 = 512;
@@ -135,7 +137,8 @@ impl<'a> Search<'a> {
         resources: &Resources,
         bounders: &mut Vec<Bounder>,
     ) {
-        let is_large = self.nodes * self.part.cost > LARGE && self.open.len() > FEW_BOXES;
+        let chunk = (CHUNK_COST / self.part.cost.max(1)).clamp(1, MAX_CHUNK) as usize;
+        let is_large = self.nodes * self.part.cost > LARGE && self.open.len() > FEW_CHUNKS * chunk;
         let (dimension, mut halves) = (self.part.axes.len(), std::mem::take(&mut self.halves));
         let mut count = 0;
         for _ in 0..if is_large { BATCH.min(self.open.len() / 2) } else { 1 } {
@@ -161,7 +164,7 @@ impl<'a> Search<'a> {
             target
         };
         let enough = enough.min(target);
-        let waiting = std::sync::Mutex::new(halves[..count].chunks_mut(CHUNK));
+        let waiting = std::sync::Mutex::new(halves[..count].chunks_mut(chunk));
         let request = Request { part: self.part, enough, anchor: &self.best_point, stop: &query.stop };
         resources.run(is_large, bounders, |bounder| {
             while let Some(chunk) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {

@@ -53,6 +53,9 @@ pub struct Constraint {
     pub is_domain: bool,
     /// Whether it follows from the others, so that it gives cuts and needs no proof of its own.
     pub is_implied: bool,
+    /// Whether an implied constraint without indices says the same, so that no solver needs its points.
+    #[doc(hidden)]
+    pub is_covered: bool,
     /// Whether it keeps a worst-case objective below its level, so that no tolerance excuses a violation.
     pub is_objective: bool,
     /// Whether it is exactly e(x, y) − level ≤ 0, for the variable that [`Problem::level`] names.
@@ -68,6 +71,7 @@ impl Constraint {
             max_slack: f64::INFINITY,
             is_domain: false,
             is_implied: false,
+            is_covered: false,
             is_objective: false,
             bounds_level: false,
         }

@@ -27,7 +27,7 @@ pub(super) fn sparse(problem: &dyn Problem) -> impl Iterator<Item = Cut> {
     let of_one = move |(constraint, own): (usize, &Constraint)| {
         (0..count).map(|k| Cut { constraint, y: spread(&own.indices, k, count) }).collect::<Vec<_>>()
     };
-    seeded(problem).take(MAX_TOTAL / count).flat_map(of_one)
+    seeded(problem).filter(|(_, own)| !own.is_covered).take(MAX_TOTAL / count).flat_map(of_one)
 }
 
 /// Enough to hold every variable of a convex problem in place.

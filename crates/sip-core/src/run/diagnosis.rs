@@ -59,8 +59,8 @@ impl Run<'_> {
             )
         } else if !finding.is_violated && !finding.holds_within(UNRESOLVED) {
             format!(
-                "the upper bound is stuck: the worst case of {name} cannot be narrowed down, perhaps because its \
-                 index set has no interior; describe a curve by a parameter"
+                "the upper bound is stuck: the worst case of {name} cannot be narrowed down; if its index set \
+                 has no interior, describe the curve by a parameter, and if it has an open or infinite end, close that"
             )
         } else if self.problem.constraints()[probe.constraint].is_domain {
             format!(

@@ -84,7 +84,7 @@ impl<'a> Rows<'a> {
                 return false;
             }
             self.loaded += 1;
-            if self.program.closed_form(cut.constraint).is_some() {
+            if self.program.constraints()[cut.constraint].is_covered {
                 continue;
             }
             let piece = &self.program.pieces()[cut.constraint];

@@ -7,6 +7,7 @@ mod part;
 mod points;
 pub(crate) mod polynomial;
 mod quadratic;
+mod quotient;
 mod referee;
 mod rules;
 mod search;
@@ -37,6 +38,8 @@ const VALUES_EFFORT: u64 = 200;
 /// The nodes granted to a refuted constraint that has no finite bound yet, as the α test cannot be met
 /// at a pole. Each search that is given up grants the next as many again, so Lemma 2 holds in the end.
 const POLE_EFFORT: u64 = 500;
+/// The nodes granted to a proof with cleared divisors, which mostly takes a tenth of them.
+const CLEARED_EFFORT: u64 = 10_000;
 /// A bound cannot come nearer to the best value than this many rounding errors: one for each of the two.
 const RESOLUTION: f64 = 2.0;
 /// A best approximation has about one peak for each variable, and this leaves room for as many again.
@@ -57,6 +60,8 @@ pub struct GlobalOracle<'a> {
     poles: u64,
     /// The constraints whose index set has already used up the effort for stray points.
     hollow: Vec<usize>,
+    /// The constraints whose divisors have been cleared in vain.
+    uncleared: Vec<usize>,
 }
 
 impl<'a> GlobalOracle<'a> {
@@ -68,7 +73,33 @@ impl<'a> GlobalOracle<'a> {
             bounders: vec![Bounder::default()],
             poles: 0,
             hollow: Vec::new(),
+            uncleared: Vec::new(),
         }
+    }
+
+    /// Tries to prove a quotient in several indices without its divisors, if no hint speaks against it.
+    /// Returns the nodes that it took, and the bound if it succeeds.
+    fn prove_cleared(&mut self, query: &Query) -> Option<(u64, Option<f64>)> {
+        let (piece, hint) = (&self.program.pieces()[query.constraint], query.hints.first()?);
+        let ([body], [], [_, _, ..]) = (&piece.branches[..], &piece.conditions[..], &piece.index_box[..])
+        else {
+            return None;
+        };
+        (query.goal == Goal::Decide && !self.uncleared.contains(&query.constraint)).then_some(())?;
+        let room = Some(query.threshold - self.program.value(query.constraint, query.x, hint))
+            .filter(|room| *room > 0.0)?;
+        let target = query.threshold - search::HEADROOM * room;
+        let (bound, tape) = Shell::cleared(&self.program.fold_x(body, query.x), &piece.index_box, target)?;
+        (bound <= query.threshold).then_some(())?;
+        let mut of_sign = query.clone();
+        // Any violation ends it, however small.
+        (of_sign.threshold, of_sign.tolerance, of_sign.alpha) = (0.0, 0.0, f64::EPSILON);
+        of_sign.effort = query.effort.min(CLEARED_EFFORT);
+        let part = Part::of(self.program, query, tape);
+        let mut search = [Search::new(&part, &of_sign, &mut self.bounders[0])];
+        let total = self.refine(&mut search, &Shell::default(), &of_sign);
+        self.uncleared.extend((total.nodes >= CLEARED_EFFORT).then_some(query.constraint));
+        Some((total.nodes, (total.upper <= 0.0).then_some(bound)))
     }
 
     /// Searches each separate part of the constraint, and returns the total and the highest points.
@@ -144,7 +175,14 @@ impl Oracle for GlobalOracle<'_> {
     }
 
     fn maximize(&mut self, query: &Query) -> Result<Answer, OracleError> {
+        let (nodes, bound) = self.prove_cleared(query).unwrap_or_default();
+        if let Some(bound) = bound {
+            let mut answer = Answer::new(query.hints[..1].to_vec()).with_bound(Proven::certified(bound));
+            answer.nodes = nodes;
+            return Ok(answer);
+        }
         let (mut total, mut points) = self.search(query, || Purpose::Bound);
+        total.nodes += nodes;
         if total.best == f64::INFINITY {
             // A point without a value ends the search, but makes a poor cut.
             let mut query = query.clone();

@@ -67,6 +67,12 @@ impl<'a> Part<'a> {
         Self::new(program, query, (fold(&piece.branches), fold(&piece.conditions)), axes, purpose)
     }
 
+    /// Another function of all the query's indices.
+    pub(super) fn of(program: &Program, query: &Query, tape: Tape) -> Self {
+        let axes = (0..program.pieces()[query.constraint].index_box.len()).collect();
+        Self::new(program, query, (vec![tape], Vec::new()), axes, Purpose::Bound)
+    }
+
     /// The query's constraint as a shell around summands that share no index.
     pub(super) fn separate(
         program: &Program,

@@ -24,7 +24,7 @@ const FEW_CHUNKS: usize = 3;
 /// The hints come worst first, and only the best point matters, so this many are tried.
 const MAX_HINTS: usize = 4;
 /// Boxes are bounded this share of the way below the target, which leaves the final bound some room.
-const HEADROOM: f64 = 0.1;
+pub(super) const HEADROOM: f64 = 0.1;
 /// Rounding is measured again once in this many nodes, which is too seldom to cost anything.
 const NOISE_PERIOD: u64 = 512;
 /// A plateau has peaks without end, and this many are plenty to choose from.

@@ -7,6 +7,8 @@
 use sip_interval::Interval;
 use sip_tape::{Function, Op, Slot, Tape, Workspace};
 
+use super::quotient;
+
 /// Each layer costs a pass over the tape, and real constraints have two or three.
 const MAX_LAYERS: usize = 8;
 
@@ -37,10 +39,24 @@ impl Layer {
 impl Shell {
     /// Splits a function of the box `sides` into a shell, and a core that rises with it.
     pub(super) fn peel(tape: Tape, sides: &[Interval]) -> (Self, Tape) {
-        let core = |slot: Slot| tape.clone().finish(slot);
-        let range = |slot: Slot| core(slot).range(sides, &mut Workspace::default());
+        let mut layers = Self::layers_of(&tape, sides);
+        while layers.pop_if(|(layer, _)| matches!(layer, Layer::Line { .. })).is_some() {}
+        Self::of(&layers, &tape, sides).unwrap_or((Self::default(), tape))
+    }
+
+    /// If the core is a quotient: a bound of about `target` on the whole, and a function that proves it
+    /// by staying at most zero.
+    pub(super) fn cleared(tape: &Tape, sides: &[Interval], target: f64) -> Option<(f64, Tape)> {
+        let layers = Self::layers_of(tape, sides);
+        let (shell, _) = Self::of(&layers, tape, sides)?;
+        let level = shell.core_at(target);
+        Some((shell.bound(level), quotient::cleared(tape, layers.last()?.1, level, sides)?))
+    }
+
+    /// Each with the slot inside it, and 1 or −1 as the whole rises or falls with that.
+    fn layers_of(tape: &Tape, sides: &[Interval]) -> Vec<(Layer, (Slot, f64))> {
+        let range = |slot: Slot| tape.clone().finish(slot).range(sides, &mut Workspace::default());
         let (mut slot, mut sign, mut layers) = (tape.ops().len() as Slot - 1, 1.0, Vec::new());
-        let mut deepest = None;
         while layers.len() < MAX_LAYERS {
             let (layer, trend, operand) = match tape.ops()[slot as usize] {
                 Op::Sum { constant, start, end } => match tape.terms(start, end) {
@@ -56,17 +72,19 @@ impl Shell {
                 },
                 _ => break,
             };
-            layers.push(layer);
             (slot, sign) = (operand, sign * trend);
-            if matches!(layer, Layer::Curve(_)) {
-                deepest = Some((slot, sign, layers.len()));
-            }
+            layers.push((layer, (slot, sign)));
         }
-        let Some((slot, sign, depth)) = deepest else { return (Self::default(), tape) };
-        layers.truncate(depth);
-        layers.push(Layer::Line { constant: Interval::ZERO, factor: Interval::point(sign) });
-        let core = if sign > 0.0 { core(slot) } else { core(slot).negated() };
-        (Self { layers, core_range: Some(core.range(sides, &mut Workspace::default())) }, core)
+        layers
+    }
+
+    fn of(layers: &[(Layer, (Slot, f64))], tape: &Tape, sides: &[Interval]) -> Option<(Self, Tape)> {
+        let (slot, sign) = layers.last()?.1;
+        let turning = Layer::Line { constant: Interval::ZERO, factor: Interval::point(sign) };
+        let layers = layers.iter().map(|(layer, _)| *layer).chain([turning]).collect();
+        let core = tape.clone().finish(slot);
+        let core = if sign > 0.0 { core } else { core.negated() };
+        Some((Self { layers, core_range: Some(core.range(sides, &mut Workspace::default())) }, core))
     }
 
     fn range(&self, core: Interval) -> Interval {

@@ -1,4 +1,5 @@
-//! Writes an expression in a small positive r as rᵏ × a rest × exp(rʲ × another rest), with j < 0.
+//! Writes an expression in a small positive r as rᵏ × Lᵐ × a rest × exp(rʲ × another rest), with j < 0.
+//! L is 1 − log r, which is positive since r is at most 1.
 //!
 //! Every step is an identity for each r > 0 at which the expression has a value, and the result has a value
 //! there too. So the rest has the expression's sign, however well or badly the powers are chosen. They are
@@ -13,7 +14,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use sample::Sample;
 use sip_tape::Function;
 
-use crate::exact::Rational;
+use crate::exact::{Ratio, Rational};
 use crate::graph::{Binary, Graph, Id, Node, has};
 
 /// The most powers of r that cancellation may bring out of one expression.
@@ -32,10 +33,11 @@ pub(crate) struct Power {
     pub(crate) rest: Id,
 }
 
-/// `power` × exp(`exponent`), where that exponent has a negative order.
+/// `power` × L^`logs` × exp(`exponent`), where that exponent has a negative order.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Term {
     pub(crate) power: Power,
+    logs: i32,
     exponent: Option<Power>,
 }
 
@@ -53,7 +55,7 @@ pub(crate) struct Orders<'g> {
 
 impl Term {
     fn of(order: i32, rest: Id) -> Self {
-        Self { power: Power { order, rest }, exponent: None }
+        Self { power: Power { order, rest }, logs: 0, exponent: None }
     }
 
     fn with(self, rest: Id) -> Self {
@@ -118,7 +120,43 @@ impl<'g> Orders<'g> {
         Ok(term)
     }
 
-    fn value(&mut self, Term { power: Power { order, rest }, exponent }: Term) -> Id {
+    /// L.
+    fn logarithm(&mut self) -> Id {
+        let (one, logarithm) = (self.graph.whole(1), self.graph.apply(&Function::Log, self.r));
+        self.graph.sub(one, logarithm)
+    }
+
+    /// The same term, with its powers of L in the rest.
+    fn without_logs(&mut self, term: Term) -> Term {
+        let (Term { power: Power { order, rest }, logs, exponent }, r) = (term, self.r);
+        if logs == 0 {
+            return term;
+        } else if logs < 0 || order <= 0 && exponent.is_none() {
+            let logarithm = self.logarithm();
+            return Term { logs: 0, ..term.with(self.graph.times_power(rest, logarithm, logs)) };
+        }
+        // Apart, L and what outweighs it would enclose as ∞ × 0. But for t = rᵖ, tL = t − t log t / p is tame.
+        let (graph, taken) = (&mut *self.graph, if exponent.is_some() { logs } else { order.min(logs) });
+        let share = graph.rational(Ratio::new(taken.into(), logs.into()));
+        let t = graph.simply(Binary::Pow, r, share);
+        let logarithm = graph.apply(&Function::Log, t);
+        let entropy = graph.mul(t, logarithm);
+        let scaled = graph.div(entropy, share);
+        let tame = graph.sub(t, scaled);
+        Term { exponent, ..Term::of(order - taken, graph.times_power(rest, tame, logs)) }
+    }
+
+    /// log(rᵏ u) = L × (−k + (k + log u) / L).
+    fn logarithm_of(&mut self, Power { order, rest }: Power) -> Term {
+        let (logarithm, graph) = (self.logarithm(), &mut *self.graph);
+        let (k, of_rest) = (graph.whole(order), graph.apply(&Function::Log, rest));
+        let sum = graph.add(k, of_rest);
+        let share = graph.div(sum, logarithm);
+        Term { logs: 1, ..Term::of(0, graph.sub(share, k)) }
+    }
+
+    fn value(&mut self, term: Term) -> Id {
+        let Term { power: Power { order, rest }, exponent, .. } = self.without_logs(term);
         let (graph, r) = (&mut *self.graph, self.r);
         let Some(mut exponent) = exponent else { return graph.times_power(rest, r, order) };
         // Apart, a pole and an exponential that outweighs it would enclose as ∞ × 0. But r log r is tame.
@@ -136,7 +174,7 @@ impl<'g> Orders<'g> {
     }
 
     fn binary(&mut self, op: Binary, a: Term, b: Term) -> Result<Term, TooWide> {
-        let is_tame = a.power.order.abs().max(b.power.order.abs()) < MAX_ORDER;
+        let is_tame = [a.power.order, b.power.order, a.logs, b.logs].iter().all(|k| k.abs() < MAX_ORDER);
         match op {
             Binary::Beside | Binary::Within => Ok(a),
             Binary::Add | Binary::Sub | Binary::Min | Binary::Max if is_tame => {
@@ -147,7 +185,11 @@ impl<'g> Orders<'g> {
                 let (b, sign) = if op == Binary::Mul { (b, 1) } else { (self.divided(b, i32::MAX)?, -1) };
                 let rest = self.graph.simply(op, a.power.rest, b.power.rest);
                 let exponent = self.exponents(if sign > 0 { Binary::Add } else { Binary::Sub }, a, b)?;
-                Ok(self.times_exponential(Term::of(a.power.order + sign * b.power.order, rest), exponent))
+                let term = Term {
+                    logs: a.logs + sign * b.logs,
+                    ..Term::of(a.power.order + sign * b.power.order, rest)
+                };
+                Ok(self.times_exponential(term, exponent))
             }
             Binary::Pow if is_tame => {
                 let exponent = self.value(b);
@@ -161,7 +203,9 @@ impl<'g> Orders<'g> {
     }
 
     fn apply(&mut self, function: &'static Function, a: Term) -> Result<Term, TooWide> {
+        let a = if *function == Function::Abs { a } else { self.without_logs(a) };
         let is_pole = a.power.order < 0 && a.exponent.is_none();
+        let has_logs = is_pole && self.graph.range(self.r).hi() <= 1.0;
         match function {
             Function::Abs => Ok(a.with(self.graph.apply(function, a.power.rest))),
             Function::Sqrt => {
@@ -171,10 +215,17 @@ impl<'g> Orders<'g> {
             Function::Exp if is_pole => {
                 Ok(Term { exponent: Some(a.power), ..Term::of(0, self.graph.whole(1)) })
             }
+            Function::Log if has_logs => Ok(self.logarithm_of(a.power)),
+            Function::Log1p if has_logs => {
+                let one = Term::of(0, self.graph.whole(1));
+                self.binary(Binary::Add, a, one).map(|sum| self.logarithm_of(sum.power))
+            }
             _ => {
                 let argument = self.value(a);
-                let grows =
-                    matches!(function, Function::Sinh | Function::Cosh | Function::Expm1 | Function::Exp2);
+                let grows = matches!(
+                    function,
+                    Function::Sinh | Function::Cosh | Function::Expm1 | Function::Exp2 | Function::Log2
+                );
                 match (is_pole && grows)
                     .then(|| self.graph.in_simpler_functions(*function, argument))
                     .flatten()
@@ -194,6 +245,8 @@ impl<'g> Orders<'g> {
         raise: impl Fn(&mut Graph, Id) -> Id,
     ) -> Result<Term, TooWide> {
         let whole = self.graph.as_whole(exponent);
+        let logs = whole.map(|n| n * base.logs).filter(|logs| logs.abs() < MAX_ORDER);
+        let base = if logs.is_some() { base } else { self.without_logs(base) };
         let exact = whole.map(|n| Rational::from_integer(n.into())).or_else(|| self.graph.literal(exponent));
         let base =
             if exact.is_some() && whole.is_none_or(|n| n < 0) { self.divided(base, i32::MAX)? } else { base };
@@ -204,7 +257,11 @@ impl<'g> Orders<'g> {
         {
             let scaled = |own: Power| Power { rest: self.graph.mul(own.rest, exponent), ..own };
             let exponent = base.exponent.map(scaled);
-            return Ok(Term { exponent, ..Term::of(order, raise(self.graph, base.power.rest)) });
+            return Ok(Term {
+                exponent,
+                logs: logs.unwrap_or(0),
+                ..Term::of(order, raise(self.graph, base.power.rest))
+            });
         }
         let base = self.value(base);
         if self.graph.is_constant(base) && self.graph.range(base).lo() > 0.0 {
@@ -242,14 +299,17 @@ impl<'g> Orders<'g> {
         } else if self.graph.is_number(a.power.rest, 0.0) {
             return Ok((b.with(a.power.rest), b.power.rest));
         }
-        let (mut larger, has_exponents) =
-            (if a.power.order <= b.power.order { a } else { b }, a.exponent != b.exponent);
+        let (mut larger, has_exponents) = (
+            if (a.power.order, -a.logs) <= (b.power.order, -b.logs) { a } else { b },
+            a.exponent != b.exponent,
+        );
         if has_exponents && let Power { order: ..0, rest } = self.exponents(Binary::Sub, a, b)? {
             let start = self.at_zero(rest).unwrap_or(rest);
             larger = if self.sample.value(self.graph, start).mid() > 0.0 { a } else { b };
         }
         let mut rest_of = |term: Term| {
             let mut quotient = Term::of(term.power.order - larger.power.order, term.power.rest);
+            quotient.logs = term.logs - larger.logs;
             if term.exponent != larger.exponent {
                 let exponent = self.exponents(Binary::Sub, term, larger)?;
                 quotient = self.times_exponential(quotient, exponent);

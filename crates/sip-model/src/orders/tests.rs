@@ -76,6 +76,9 @@ fn cancellation_is_followed_to_its_order() {
         ((-1 / r).exp() / r.pow(3) + 2 / r, -1, 2.0),
         ((1 / r).cosh() * 3 - 1 / r, 0, 1.5),
         ((r - r.pow(2)).abs().max(r / 2) - r, 2, -1.0),
+        (3 / r - (2 / r).ln().pow(3), -1, 3.0),
+        ((1 / r).ln_1p() * r + (5 / r / r).log2() * (-1 / r).exp() - 2, 0, -2.0),
+        ((1 / r).ln() / (1 / r.pow(2)).ln(), 0, 0.5),
         // It is nearly zero at r = 0, but not exactly.
         (r.cos() - b.decimal("0.99999999999999999999"), 0, 0.0),
     ];

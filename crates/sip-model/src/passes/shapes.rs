@@ -46,6 +46,32 @@ pub(super) fn terms(graph: &mut Graph, root: Id) -> Option<Vec<(Id, Id)>> {
     None
 }
 
+/// For ρ² − Σ uₖ² or ρ − √(Σ uₖ²), where ρ is positive and has no index: ρ and the uₖ.
+pub(super) fn least_distance(graph: &mut Graph, body: Id) -> Option<(Id, Vec<Id>)> {
+    let (mut squares, rest): (Vec<_>, Vec<_>) =
+        terms(graph, body)?.into_iter().partition(|&(_, term)| graph.has(term, has::INDEX));
+    let (weights, values): (Vec<Id>, Vec<Id>) = rest.into_iter().unzip();
+    let (mut distance, mut sign) = (dot(graph, &weights, &values), -1.0);
+    (graph.range(distance).lo() > 0.0).then_some(())?;
+    if let [(weight, root)] = squares[..]
+        && let Node::Apply(Function::Sqrt, radicand) = graph.node(root)
+        && graph.is_number(weight, -1.0)
+    {
+        (squares, sign) = (terms(graph, radicand)?, 1.0);
+    } else {
+        distance = graph.apply(&Function::Sqrt, distance);
+    }
+    let base = |(weight, square)| base_of_square(graph, square).filter(|_| graph.is_number(weight, sign));
+    Some((distance, squares.into_iter().map(base).collect::<Option<_>>()?))
+}
+
+pub(super) fn dot(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
+    a.iter().zip(b).fold(graph.whole(0), |sum, (&a, &b)| {
+        let product = graph.mul(a, b);
+        graph.add(sum, product)
+    })
+}
+
 /// `root`, with the second node of each pair in the place of the first, which is no constant.
 pub(super) fn replaced(graph: &mut Graph, root: Id, pairs: impl IntoIterator<Item = (Id, Id)>) -> Id {
     let mut copies = FxHashMap::from_iter(pairs);

@@ -27,6 +27,7 @@ impl Draft {
         let indices = claim.indices.iter().map(|&index| self.indices[index as usize].as_variable());
         let mut constraint = Constraint::new(&claim.name, indices.collect());
         constraint.is_implied = matches!(claim.source, Source::Implied(_));
+        constraint.is_covered = claim.is_covered;
         match claim.role {
             Role::Side(width) => constraint.max_slack = width,
             Role::Guard(_) => constraint.is_domain = true,

@@ -119,7 +119,7 @@ impl Program {
         kinds.map(|kinds| kinds.map(|kind| kind == crate::model::End::Open)).collect()
     }
 
-    /// The constraint without indices that says the same as this one, so that a search needs none of its points.
+    /// The constraint without indices that says the same as this one.
     #[doc(hidden)]
     pub fn closed_form(&self, constraint: usize) -> Option<usize> {
         let own = Some(&self.pieces[constraint].claim).filter(|own| own.is_covered)?;

@@ -115,7 +115,7 @@ fn data(cursor: &mut Cursor) -> Result<Statement> {
 fn definition(cursor: &mut Cursor) -> Result<Statement> {
     const FORM: &str = "write `def f(a, b) = a + b`";
     let name = cursor.name(KEYWORDS, FORM)?;
-    cursor.expect("(", FORM)?;
+    cursor.expect("(", "write `def f(a, b) = a + b`, or `def R() = ...` and `R()` if it has no arguments")?;
     let mut parameters = Vec::new();
     while !cursor.is(")") && (parameters.is_empty() || cursor.eat(",")) {
         parameters.push(cursor.name(KEYWORDS, FORM)?);

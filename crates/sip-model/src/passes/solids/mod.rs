@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 use sip_tape::Function;
 
-use super::shapes::{base_of_square, terms};
+use super::shapes::{dot, least_distance};
 use super::{Claim, Draft, Role};
 use crate::algebra::{Algebra, EFFORT};
 use crate::graph::{Binary, Graph, Id, Node, has};
@@ -24,8 +24,8 @@ pub(super) fn state_in_closed_form(draft: &mut Draft) {
         let (graph, body) = (&draft.graph, claim.body());
         let is_plain = matches!(claim.role, Role::Inequality | Role::Objective)
             && claim.consequence() != claim.source
-            && claim.branches.len() + claim.conditions.len() == 1
-            && (1..=3).contains(&claim.indices.len())
+            && claim.branches.len() == 1
+            && !claim.indices.is_empty()
             && !graph.has(body, has::RISK)
             && graph.below(body, |id| !graph.is_constant(id)).len() <= MAX_NODES;
         if !is_plain {
@@ -36,6 +36,7 @@ pub(super) fn state_in_closed_form(draft: &mut Draft) {
             source: claim.consequence(),
             role: Role::Inequality,
             indices: Vec::new(),
+            conditions: Vec::new(),
             chart: None,
             ..claim.with_body(body)
         });
@@ -90,32 +91,6 @@ fn clearance(draft: &mut Draft, claim: &Claim) -> Option<Id> {
         excess = graph.sub(excess, square);
     }
     Some(excess)
-}
-
-/// For ρ² − Σ uₖ² or ρ − √(Σ uₖ²), where ρ is positive and has no index: ρ and the uₖ.
-fn least_distance(graph: &mut Graph, body: Id) -> Option<(Id, Vec<Id>)> {
-    let (mut squares, rest): (Vec<_>, Vec<_>) =
-        terms(graph, body)?.into_iter().partition(|&(_, term)| graph.has(term, has::INDEX));
-    let (weights, values): (Vec<Id>, Vec<Id>) = rest.into_iter().unzip();
-    let (mut distance, mut sign) = (dot(graph, &weights, &values), -1.0);
-    (graph.range(distance).lo() > 0.0).then_some(())?;
-    if let [(weight, root)] = squares[..]
-        && let Node::Apply(Function::Sqrt, radicand) = graph.node(root)
-        && graph.is_number(weight, -1.0)
-    {
-        (squares, sign) = (terms(graph, radicand)?, 1.0);
-    } else {
-        distance = graph.apply(&Function::Sqrt, distance);
-    }
-    let base = |(weight, square)| base_of_square(graph, square).filter(|_| graph.is_number(weight, sign));
-    Some((distance, squares.into_iter().map(base).collect::<Option<_>>()?))
-}
-
-fn dot(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
-    a.iter().zip(b).fold(graph.whole(0), |sum, (&a, &b)| {
-        let product = graph.mul(a, b);
-        graph.add(sum, product)
-    })
 }
 
 /// A product of positive variables that each entry has as a factor, and the entries without it.

@@ -1,4 +1,4 @@
-//! Recognises indices that describe a circle or a sphere by their angles, with or without a radius.
+//! Recognises indices that describe a circle, a sphere or a ball, by angles or by a condition.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,11 +9,11 @@ use sip_tape::Function;
 use crate::algebra::{Algebra, EFFORT};
 use crate::graph::{Binary, Graph, Id, Node, has};
 use crate::model::Declared;
-use crate::passes::shapes::indices_in;
+use crate::passes::shapes::{indices_in, least_distance};
 use crate::passes::{Claim, Draft};
 
-/// A sphere has four, and a few more may cancel.
-const MAX_TERMS: usize = 12;
+/// A sphere has four, and a ball one more than it has indices.
+const MAX_TERMS: usize = 32;
 
 /// Functions of the indices alone, in rising order.
 type Product = Vec<Id>;
@@ -37,45 +37,20 @@ impl Round {
     /// If all `roots` are affine in the coordinates of such a point.
     pub(super) fn of(draft: &mut Draft, claim: &Claim, roots: &[Id]) -> Option<(Self, Vec<Affine>)> {
         let Draft { graph, indices, .. } = draft;
-        let ranges = || claim.indices.iter().map(|&index| &indices[index as usize]);
+        let mut ranges = claim.indices.iter().map(|&index| &indices[index as usize]);
         let is_wave =
             |id: Id| matches!(graph.node(id), Node::Apply(Function::Sin, _)) && graph.has(id, has::INDEX);
-        let has_waves = graph.below_all(roots, |id| graph.has(id, has::INDEX)).into_iter().any(is_wave);
-        (has_waves && ranges().all(|range| range.is_compact() && !range.integer)).then_some(())?;
+        let may_be_round = !claim.conditions.is_empty()
+            || graph.below_all(roots, |id| graph.has(id, has::INDEX)).into_iter().any(is_wave);
+        (may_be_round && ranges.all(|range| range.is_compact() && !range.integer)).then_some(())?;
         let sums: Vec<Separated> = roots.iter().map(|&root| separated(graph, root)).collect::<Option<_>>()?;
         let used: BTreeSet<&Product> =
             sums.iter().flat_map(BTreeMap::keys).filter(|own| !own.is_empty()).collect();
-        let atoms: BTreeSet<Id> = used.iter().copied().flatten().copied().collect();
-
-        let (mut radii, mut angles) = (Vec::new(), Vec::new());
-        for &atom in &atoms {
-            match graph.node(atom) {
-                Node::Index(index) => radii.push((atom, index)),
-                Node::Apply(Function::Sin, angle) => angles.push(angle),
-                _ => {}
-            }
-        }
-        // Each needs an index of its own, so that it varies freely.
-        let mut movers: Vec<u32> = angles.iter().flat_map(|&angle| indices_in(graph, angle)).collect();
-        movers.extend(radii.iter().map(|(_, index)| index));
-        let is_free = movers.len() == radii.len() + angles.len()
-            && BTreeSet::from_iter(&movers) == BTreeSet::from_iter(&claim.indices)
-            && movers.len() == claim.indices.len();
-        let round = match radii[..] {
-            _ if !is_free => return None,
-            [] => Self { radius: graph.whole(1), is_filled: false },
-            [(_, index)] => {
-                let Declared { lower, upper, ends, .. } = &indices[index as usize];
-                (lower.lo() >= 0.0 && upper.lo() > 0.0)
-                    .then_some(Self { radius: ends[1], is_filled: *lower == Interval::ZERO })?
-            }
+        let (round, candidates) = match claim.conditions[..] {
+            [] => by_angles(graph, indices, claim, used.iter().copied().flatten().copied().collect())?,
+            [condition] => by_condition(graph, indices, claim, condition)?,
             _ => return None,
         };
-        let mut candidates = directions(graph, indices, &angles);
-        for coordinate in candidates.iter_mut().flatten() {
-            coordinate.extend(radii.iter().map(|(atom, _)| atom));
-            coordinate.sort_unstable();
-        }
         let axes = candidates.into_iter().find(|axes| BTreeSet::from_iter(axes) == used)?;
         let zero = graph.whole(0);
         let affine = |sum: &Separated| {
@@ -84,6 +59,66 @@ impl Round {
         };
         Some((round, sums.iter().map(affine).collect()))
     }
+}
+
+/// A ball that is given as Σ yⱼ² ≤ R² or √(Σ yⱼ²) ≤ R, and lies within its box. With its coordinates.
+fn by_condition(
+    graph: &mut Graph,
+    indices: &[Declared],
+    claim: &Claim,
+    condition: Id,
+) -> Option<(Round, Vec<Vec<Product>>)> {
+    let outside = Some(condition)
+        .filter(|&own| !graph.has(own, has::VARIABLE | has::RISK))
+        .map(|own| graph.negate(own))?;
+    let (radius, bases) = least_distance(graph, outside)?;
+    let leaves: Vec<Id> = claim.indices.iter().map(|&index| graph.index(index, indices)).collect();
+    let fits = claim.indices.iter().all(|&index| {
+        let ([lower, upper], lowest) = (indices[index as usize].ends, graph.negate(radius));
+        is_at_most(graph, lower, lowest) && is_at_most(graph, radius, upper)
+    });
+    let is_a_ball = bases.len() == leaves.len() && leaves.iter().all(|leaf| bases.contains(leaf));
+    let axes = leaves.into_iter().map(|leaf| vec![leaf]).collect();
+    (fits && is_a_ball).then_some((Round { radius, is_filled: true }, vec![axes]))
+}
+
+/// A set that is given by the sines and the radius among these `atoms`, with the coordinates that it may have.
+fn by_angles(
+    graph: &mut Graph,
+    indices: &[Declared],
+    claim: &Claim,
+    atoms: BTreeSet<Id>,
+) -> Option<(Round, Vec<Vec<Product>>)> {
+    let (mut radii, mut angles) = (Vec::new(), Vec::new());
+    for atom in atoms {
+        match graph.node(atom) {
+            Node::Index(index) => radii.push((atom, index)),
+            Node::Apply(Function::Sin, angle) => angles.push(angle),
+            _ => {}
+        }
+    }
+    // Each needs an index of its own, so that it varies freely.
+    let mut movers: Vec<u32> = angles.iter().flat_map(|&angle| indices_in(graph, angle)).collect();
+    movers.extend(radii.iter().map(|(_, index)| index));
+    let is_free = movers.len() == radii.len() + angles.len()
+        && BTreeSet::from_iter(&movers) == BTreeSet::from_iter(&claim.indices)
+        && movers.len() == claim.indices.len();
+    let round = match radii[..] {
+        _ if !is_free => return None,
+        [] => Round { radius: graph.whole(1), is_filled: false },
+        [(_, index)] => {
+            let Declared { lower, upper, ends, .. } = &indices[index as usize];
+            (lower.lo() >= 0.0 && upper.lo() > 0.0)
+                .then_some(Round { radius: ends[1], is_filled: *lower == Interval::ZERO })?
+        }
+        _ => return None,
+    };
+    let mut candidates = directions(graph, indices, &angles);
+    for coordinate in candidates.iter_mut().flatten() {
+        coordinate.extend(radii.iter().map(|(atom, _)| atom));
+        coordinate.sort_unstable();
+    }
+    Some((round, candidates))
 }
 
 /// The ways to make the coordinates of every unit vector out of these angles.

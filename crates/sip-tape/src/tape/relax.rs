@@ -7,7 +7,7 @@
 use sip_interval::Interval;
 
 use super::evaluate::Number;
-use super::{Op, Slot, Tape, Workspace};
+use super::{Op, Slot, Tape, Term, Workspace};
 use crate::function::{Function, Line};
 
 struct Pass<'w> {
@@ -52,6 +52,7 @@ impl Tape {
                 Op::Pow(a, b) => pass.power(weight, a, b, ranges[slot]),
                 Op::Min(a, b) => pass.extremum(weight, -1.0, a, b),
                 Op::Max(a, b) => pass.extremum(weight, 1.0, a, b),
+                Op::Apply(Function::Sqrt, a) if weight > 0.0 && pass.norm(self, weight, a).is_some() => {}
                 Op::Apply(function, a) => {
                     let line =
                         function.underestimator(weight, ranges[a as usize], ranges[slot], values[a as usize]);
@@ -99,6 +100,31 @@ impl Pass<'_> {
         self.add(a, by_a);
         self.add(b, Interval::point(p) * weight);
         self.constant += by_a * -p;
+    }
+
+    /// The root of a sum of squares is convex in their bases, though the root alone is not. By Cauchy and
+    /// Schwarz, √(c + Σ cₖaₖ²) ≥ (c + Σ cₖpₖaₖ) / √(c + Σ cₖpₖ²) for any p. None for any other radicand.
+    fn norm(&mut self, tape: &Tape, weight: f64, radicand: Slot) -> Option<()> {
+        let Op::Sum { constant, start, end } = tape.ops[radicand as usize] else { return None };
+        let square =
+            |pass: &Self, term: &Term| match (tape.ops[term.slot as usize], term.coefficient.enclosure) {
+                (Op::Apply(Function::Powi(2), base), factor) if factor.lo() >= 0.0 => {
+                    Some((base, factor, pass.operand(base).1))
+                }
+                _ => None,
+            };
+        let (terms, constant) = (tape.terms(start, end), Some(constant.enclosure).filter(|c| c.lo() >= 0.0)?);
+        let add = |sum: Interval, term: &Term| {
+            square(self, term).map(|(_, c, p)| sum + c * Interval::point(p).square())
+        };
+        let scale = Some(Interval::point(weight) / terms.iter().try_fold(constant, add)?.sqrt())
+            .filter(|own| own.is_bounded())?;
+        self.constant += constant * scale;
+        for term in terms {
+            let (base, factor, near) = square(self, term)?;
+            self.add(base, factor * scale * near);
+        }
+        Some(())
     }
 
     /// The mean value form about the operands' reference values, if it beats the plain range.

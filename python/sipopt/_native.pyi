@@ -84,5 +84,5 @@ def parse(
     params: list[tuple[str, str]],
     universal: str | None,
     default_bound: float | None,
-    open: Callable[[str], bytes] | None,
+    data_dir: str | None,
 ) -> Model: ...

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import os
 from collections.abc import Mapping
 from decimal import Decimal
@@ -71,7 +70,7 @@ def parse(
             [(name, _spelled(value)) for name, value in (params or {}).items()],
             universal,
             default_bound,
-            None if data_dir is None else functools.partial(_data_file, Path(data_dir)),
+            None if data_dir is None else os.fspath(data_dir),
         )
     )
 
@@ -90,14 +89,3 @@ def _spelled(value: Any) -> str:
 def _contents(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(_MAX_BYTES)
-
-
-def _data_file(folder: Path, name: str) -> bytes:
-    home = folder.resolve()
-    path = (home / name.replace("\\", "/")).resolve()
-    if not path.is_relative_to(home):
-        raise OSError("it lies outside the folder that this model may read; data_dir names another")
-    # Opening a pipe would wait for ever.
-    if not path.is_file():
-        raise OSError(f"it is no regular file in the folder {os.fspath(folder)!r}")
-    return _contents(path)

@@ -59,3 +59,38 @@ fn mistakes_are_errors_and_not_panics() {
     first.minimize(first.variable("x", 0, 1) + second.variable("z", 0, 1));
     assert_eq!(first.error(), Some(ModelError::ForeignExpression));
 }
+
+#[test]
+fn the_usual_spellings_of_rust_compile_and_mean_the_same() {
+    let text = "var c[0..2] in [-3, 3]\nminimize worst abs(2*sum(c[k]*t^k for k in 0..2) - exp(t)) for all t in [0, 1/3]";
+    assert_same(text, |builder| {
+        let t = builder.index("t", 0, builder.fraction("1".repeat(30).as_str(), &"3".repeat(30)));
+        let mut sum = builder.constant(0);
+        for k in 0..3_usize {
+            sum += builder.variable(&format!("c{k}"), -3, 3) * t.pow(k);
+        }
+        let doubled = [sum].iter().map(|borrowed| borrowed * 2).next().unwrap();
+        let (error, level) = (doubled - t.exp(), builder.variable("level", 0, 9));
+        builder.minimize(level);
+        builder.subject_to("error", error.abs().le(level).for_all(vec![t]));
+        assert_eq!(format!("{:?}", builder.fraction("2", "-6")), "Expr(-1/3)");
+    });
+    assert_eq!(format!("{}", Status::TimeLimit), "time_limit");
+}
+
+#[test]
+fn literals_are_exact_and_malformed_ones_are_errors() {
+    let builder = Builder::new();
+    for (text, value) in
+        [("0.50", "1/2"), ("-12.5e-3", "-1/80"), ("+.4e2", "40"), ("0e999", "0"), ("7.", "7")]
+    {
+        assert_eq!(format!("{:?}", builder.decimal(text)), format!("Expr({value})"));
+    }
+    for text in [".", "1e", "0e", "e5", "1.2.3", "--1", "1e+-2", ""] {
+        let builder = Builder::new();
+        builder.minimize(builder.decimal(text));
+        assert_eq!(builder.error(), Some(ModelError::Number(text.into())));
+    }
+    builder.minimize(builder.fraction("1", "0"));
+    assert_eq!(builder.error(), Some(ModelError::Number("1/0".into())));
+}

@@ -1,6 +1,6 @@
 //! Data files.
 
-use crate::support::{Ran, solve_file};
+use crate::support::{Ran, sip, solve_file, solve_text};
 
 const COLUMNS: &str = "data t, y from \"d.csv\"; minimize t @ y";
 
@@ -43,4 +43,13 @@ fn a_doubtful_cell_or_another_folder_is_refused_with_the_cause() {
         solve_with(&format!("data v from {path:?}; minimize sum(v)"), "")
             .assert_refused(2, "outside the folder");
     }
+}
+
+#[test]
+fn another_folder_can_be_named() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("d.csv"), "t,y\n0.5,2\n3,-4\n").unwrap();
+    let ran = Ran::of(sip().args(["solve", "-", "--json", "--data-dir"]).arg(folder.path()), COLUMNS);
+    assert_eq!(ran.json()["upper_bound"], -11.0);
+    solve_text(COLUMNS, "").assert_refused(2, "--data-dir");
 }

@@ -19,5 +19,6 @@ mod plugins;
 mod random;
 mod report;
 mod saving;
+mod solids;
 mod structures;
 mod support;

@@ -61,6 +61,27 @@ fn the_convex_part_bounds_a_nonconvex_model_from_the_first_iteration() {
 }
 
 #[test]
+fn a_large_sum_of_squares_needs_no_search() {
+    let text = "var a, b\nminimize sum((a + b*(-1)^k - 40*cos(pi*k/2))^2 for k in 1..200)";
+    assert_optimum(text, 160_000.0);
+    assert_eq!(solved(text).calls.upper_bound, 0);
+}
+
+#[test]
+fn a_quotient_is_proven_without_its_divisor() {
+    let solution = solved(
+        "var kp in [0, 5], ki in [0, 2]\ndef L(w, K, T) = (kp + ki/(1j*w))*K*exp(-1j*w)/(1 + 1j*T*w)\nmaximize ki\n\
+         abs(L(w, K, T)/(1 + L(w, K, T))) <= 1.2 for all w in [0.001, 100], K in [0.8, 1.2], T in [3, 5]\nkp <= 1.5",
+    );
+    assert!(solution.status == Status::Optimal && solution.nodes < 4000, "{solution:?}");
+    // The peak lies far from where the local search ends, so the proof has to fail.
+    assert_optimum(
+        "var x in [0, 99]\nminimize x\n(2 + v)/(x + 1e9*(u - 0.3719)^2 + 1) <= 0.1 for all u, v in [0, 1]",
+        29.0,
+    );
+}
+
+#[test]
 fn a_convex_model_in_which_nothing_can_move_still_ends() {
     let solution = solved(
         "var x in [1, 1]\nminimize worst x*y for all y in [0, 1] where y >= 2\nx*y <= 3 for all y in [0, 1]",
@@ -103,6 +124,10 @@ fn tails_are_proven_up_to_their_limits() {
     assert_optimum(&least("x >= sqrt(s^2 + s) - s for all s in [1, inf)"), 0.5);
     assert_optimum(&least("x >= u + v for all u, v where u^2 + u*v + v^2 <= 3"), 2.0);
     assert_optimum(&least("x*(1 + u^2 + v^2) >= 2*u*v for all u, v"), 1.0);
+    assert_optimum(&least("x*s >= log(s) for all s in [1, inf)"), (-1.0_f64).exp());
+    assert_optimum(&least("x*s >= log(s)^3 for all s in [1, inf)"), 27.0 * (-3.0_f64).exp());
+    assert_optimum(&least("x*log1p(s) >= 1 - log2(s) for all s in [1, inf)"), 2.0_f64.ln().recip());
+    assert_eq!(solved(&least("x + 50 >= log(s) for all s in [1, inf)")).status, Status::Infeasible);
     // The condition loses its value only far out.
     let holed = solved(&least("x >= -cos(s/10) for all s in [0, inf) where 0*sqrt(1.6 - s/10) <= 1"));
     assert!(holed.lower_bound <= -(1.6_f64).cos() + 1e-15, "{holed:?}");

@@ -6,14 +6,13 @@ use std::path::{Component, Path, PathBuf};
 
 use sip_parse::{DataFiles, MAX_BYTES};
 
-const OUTSIDE: &str = "it lies outside the folder that this model may read; --data-dir names another";
-
-/// The files in `folder` and below it.
-pub(crate) fn within(folder: PathBuf) -> DataFiles {
-    DataFiles::new(move |path| read(&folder, Path::new(&path.replace('\\', "/"))))
+/// The files in `folder` and below it. `option` is what the user names another folder with.
+pub fn data_files(folder: PathBuf, option: &str) -> DataFiles {
+    let outside = format!("it lies outside the folder that this model may read; {option} names another");
+    DataFiles::new(move |path| read(&folder, Path::new(&path.replace('\\', "/")), &outside))
 }
 
-fn read(folder: &Path, path: &Path) -> Result<Vec<u8>, String> {
+fn read(folder: &Path, path: &Path, outside: &str) -> Result<Vec<u8>, String> {
     // Refused by its spelling first, so that the message does not tell what exists elsewhere.
     let depth = path.components().try_fold(0_usize, |depth, component| match component {
         Component::Normal(_) => Some(depth + 1),
@@ -21,12 +20,12 @@ fn read(folder: &Path, path: &Path) -> Result<Vec<u8>, String> {
         Component::ParentDir => depth.checked_sub(1),
         Component::RootDir | Component::Prefix(_) => None,
     });
-    depth.ok_or(OUTSIDE)?;
+    depth.ok_or(outside)?;
     let cause = |error: std::io::Error| format!("{error}, in the folder {folder:?}");
     let folder = folder.canonicalize().map_err(cause)?;
     let path = folder.join(path).canonicalize().map_err(cause)?;
     if !path.starts_with(&folder) {
-        return Err(OUTSIDE.into());
+        return Err(outside.into());
     }
     // Opening a pipe would wait for ever.
     if !path.is_file() {

@@ -43,7 +43,7 @@ pub(crate) fn model(args: &Common, watchdog: &Watchdog) -> Result<Parsed> {
     // A model on standard input has no folder of its own, and reads no file unless it is given one.
     let own_folder = args.model.parent().filter(|_| args.model.is_file() && args.model != Path::new("-"));
     let folder = args.data_dir.clone().or_else(|| own_folder.map(|folder| Path::new(".").join(folder)));
-    options.data_files = folder.map(crate::data::within);
+    options.data_files = folder.map(|folder| crate::data_files(folder, "--data-dir"));
     if !args.model.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_BYTES)
         || args.model == Path::new("-")
     {

@@ -15,6 +15,8 @@ use std::time::Instant;
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
+#[doc(hidden)]
+pub use data::data_files;
 
 /// Runs the command, and returns its exit code. `arguments` start with the program's name.
 ///

@@ -1,12 +1,10 @@
 //! A finished model, and the reader that makes one from text.
 
-use std::panic::AssertUnwindSafe;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
-use sip_parse::{DataFiles, Format};
+use sip_parse::Format;
 
 use crate::errors::ModelError;
 
@@ -24,7 +22,6 @@ impl Model {
     }
 }
 
-/// `open` gives the bytes of a data file, or raises the reason why not.
 #[pyfunction]
 pub(crate) fn parse(
     py: Python,
@@ -33,20 +30,13 @@ pub(crate) fn parse(
     params: Vec<(String, String)>,
     universal: Option<String>,
     default_bound: Option<f64>,
-    open: Option<Py<PyAny>>,
+    data_dir: Option<PathBuf>,
 ) -> PyResult<Model> {
     let mut options = sip_parse::Options::default();
     options.format = Format::of_path(Path::new(&file_name));
     (options.file_name, options.params, options.universal, options.default_bound) =
         (file_name, params, universal, default_bound);
-    options.data_files = open.map(AssertUnwindSafe).map(|open| {
-        DataFiles::new(move |path| {
-            Python::attach(|py| {
-                let bytes = open.bind(py).call1((path,)).map_err(|error| error.value(py).to_string())?;
-                Ok(bytes.cast::<PyBytes>().map_err(|error| error.to_string())?.as_bytes().to_vec())
-            })
-        })
-    });
+    options.data_files = data_dir.map(|folder| sip_cli::data_files(folder, "data_dir"));
     let parsed = py.detach(|| sip_parse::parse(text, &options));
     let parsed = parsed.map_err(|error| ModelError::new_err(error.to_string()))?;
     Ok(Model { model: Arc::new(parsed.model), warnings: parsed.warnings })

@@ -21,9 +21,35 @@ use Formula::{Binary, Call, Name, Number};
 
 /// The inputs' names, by position.
 pub(super) const NAMES: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
-pub(super) const FUNCTIONS: [&str; 23] = [
-    "abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh",
-    "expm1", "log1p", "exp2", "log2", "cbrt", "asinh", "acosh", "atanh", "erf", "erfc",
+pub(super) const FUNCTIONS: [&str; 28] = [
+    "abs",
+    "sqrt",
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "expm1",
+    "log1p",
+    "exp2",
+    "log2",
+    "cbrt",
+    "asinh",
+    "acosh",
+    "atanh",
+    "erf",
+    "erfc",
+    "chebyshev 2",
+    "chebyshev 9",
+    "legendre 3",
+    "legendre 8",
+    "legendre 21",
 ];
 
 impl Formula {
@@ -53,6 +79,7 @@ impl Formula {
                 first.clone(),
                 Box::new(Call(pick(rng, &["log", "sin", "abs"]), first)),
             ),
+            8 if rng.bool() => Binary("hypot", first, below(rng)),
             7 if !first.is_constant() => Binary("^", below(rng), first),
             _ => {
                 Binary(pick(rng, &["+", "+", "-", "-", "*", "*", "*", "/", "min", "max"]), first, below(rng))
@@ -114,7 +141,7 @@ impl Formula {
                 ("atanh", a) if a.magnitude() < 1.0 => a.atanh(),
                 ("erf", a) => a.erf(),
                 ("erfc", a) => a.erfc(),
-                _ => return None,
+                (name, a) => orthogonal(name.split_once(' ')?, a),
             },
             Binary(name, left, right) => match (*name, left.at(point)?, right.at(point)?) {
                 ("+", a, b) => a + b,
@@ -123,6 +150,7 @@ impl Formula {
                 ("/", a, b) if !b.contains(0.0) => a / b,
                 ("min", a, b) => a.min(b),
                 ("max", a, b) => a.max(b),
+                ("hypot", a, b) => (a.square() + b.square()).sqrt(),
                 ("^", a, b) if a.contains(0.0) && b.lo() < 0.0 => return None,
                 ("^", a, b) if matches!(**right, Number(n) if n % 100 == 0) => a.powi(b.lo() as i32),
                 ("^", a, b) if a.lo() >= 0.0 => a.pow(b),
@@ -133,13 +161,25 @@ impl Formula {
     }
 }
 
+/// By the textbook recurrences, which the tapes do not use.
+fn orthogonal((family, degree): (&str, &str), t: Interval) -> Interval {
+    let step = |(before, now): (Interval, Interval), n: i32| match (family, f64::from(n)) {
+        ("chebyshev", _) => (now, t * now * 2.0 - before),
+        (_, n) => (now, (t * now * (2.0 * n + 1.0) - before * n) / Interval::point(n + 1.0)),
+    };
+    (1..degree.parse().unwrap()).fold((Interval::ONE, t), step).1
+}
+
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Number(hundredths) => write!(f, "({})", f64::from(*hundredths) / 100.0),
             Name(input) => f.write_str(NAMES[*input]),
+            Call(name, a) if let Some((family, degree)) = name.split_once(' ') => {
+                write!(f, "{family}({degree}, {a})")
+            }
             Call(name, a) => write!(f, "{name}({a})"),
-            Binary(name @ ("min" | "max"), a, b) => write!(f, "{name}({a}, {b})"),
+            Binary(name @ ("min" | "max" | "hypot"), a, b) => write!(f, "{name}({a}, {b})"),
             Binary(name, a, b) => write!(f, "({a} {name} {b})"),
         }
     }

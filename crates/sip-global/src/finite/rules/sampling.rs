@@ -5,17 +5,19 @@ use sip_interval::Interval;
 use sip_tape::Workspace;
 
 use super::Visit;
-use crate::finite::{node::Node, rows::Rows, working::WorkingSet};
+use crate::finite::rows::{Origin, Rows};
+use crate::finite::{node::Node, working::WorkingSet};
 use crate::relaxation::{Excluded, Relaxation};
 use crate::testing::{compile, point_in, sub_box};
 
-const MODELS: [&str; 7] = [
+const MODELS: [&str; 8] = [
     "var a in [-2, 2], b in [-2, 2]\nminimize a*b + sin(3*a)\na^2 + a*b + b^2 <= 2\na*t + b^3 <= 1 for all t in [-1, 1]",
     "var k in [-1, 3] integer\nvar a in [-2, 3]\nminimize (k - 0.4)^2 - a\nexp(a)*t - k <= 2 for all t in [0, 1]",
     "var a in [0.1, 3], b in [-2, 2]\nminimize log(a) + abs(b)\nb/a - t <= 1 for all t in [-1, 1] where t >= a - 2",
     "var a in [-2, 2], b in [-2, 2]\nminimize worst (a - t)^2 + b*cos(a + t) for all t in [-1, 1]",
     "var a in [-2, 2], b in [-2, 2]\nminimize a + b\nexp(-(a - t)^2) + b*tanh(2*b + t) <= 1 for all t in [-1, 1]",
     "var a in [-2, 2], b in [-2, 2]\nminimize a + b^2\n1 - abs(abs(t - a) + max(0, 2*t - b)) <= 0.5 for all t in [-1, 1]",
+    "var a in [-2, 2], b in [-2, 2]\nminimize a*b\nsqrt(0.1 + (a*b - t)^2 + 3*sin(a + t)^2) <= 1.7 for all t in [-1, 1]",
     "var a in [-2, 2], b in [-2, 2]\nminimize a - b\nb - abs(a - t - 1.5) <= 0 for all t in [-1, 1]",
 ];
 
@@ -53,6 +55,14 @@ pub(super) fn for_each_node(mut test: impl FnMut(&mut Visit, &[Vec<f64>])) {
     }
 }
 
+/// A plane that follows a kink may cut off what violates the constraint between its stored points.
+fn is_refuted(Rows { program, origins, .. }: &Rows, x: &[f64]) -> bool {
+    origins.iter().find(|origin| origin.has_moving_kinks).is_some_and(|&Origin { constraint, .. }| {
+        let (index, x) = (&program.constraints()[constraint].indices[0], &x[..program.variables().len()]);
+        (0..=400).any(|k| program.value(constraint, x, &[index.at_fraction(f64::from(k) / 400.0)]) > 0.0)
+    })
+}
+
 /// The rule has to keep each feasible sample below the cutoff, and to discard something now and then.
 pub(super) fn check(rule: impl Fn(&mut Visit) -> Result<(), Excluded>) {
     let (mut kept, mut effects, mut work) = (0, 0, Workspace::default());
@@ -63,7 +73,7 @@ pub(super) fn check(rule: impl Fn(&mut Visit) -> Result<(), Excluded>) {
         effects += u32::from(!is_open || *after != before);
         for x in samples.iter().filter(|x| x[x.len() - 1] < visit.task.cutoff) {
             let at: Vec<_> = x.iter().map(|&x| Interval::point(x)).collect();
-            if visit.rows.all.iter().all(|row| row.is_met(&at, &mut work)) {
+            if visit.rows.all.iter().all(|row| row.is_met(&at, &mut work)) && !is_refuted(visit.rows, x) {
                 let is_inside = after.iter().zip(x).all(|(side, x)| side.contains(*x));
                 assert!(is_open && is_inside, "{x:?} is lost from {before:?}");
                 kept += 1;

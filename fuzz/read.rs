@@ -13,7 +13,7 @@ pub fn read(bytes: &[u8], format: Format) {
     let (bytes, table) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default().to_vec());
     options.data_files = Some(DataFiles::new(move |_| Ok(table.clone())));
     match parse(bytes, &options) {
-        Ok(parsed) => drop(Program::new(&parsed.model, Form::Strengthened, 1e-8)),
+        Ok(parsed) => drop(Program::new(&parsed.model, Form::Restated, 1e-8)),
         Err(error) => assert!(error.to_string().len() < 10_000),
     }
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,11 +24,16 @@ class _Family:
     def shape(self) -> tuple[int, ...]:
         return tuple(len(set(axis)) for axis in zip(*self.subscripts, strict=True))
 
+    @property
+    def counts_from_zero(self) -> bool:
+        axes = [{int(k) for k in axis} for axis in zip(*self.subscripts, strict=True)]
+        return all(axis == set(range(len(axis))) for axis in axes)
+
 
 def _families(names: Iterable[str]) -> dict[str, _Family]:
     families: dict[str, _Family] = {}
     for name in names:
-        match = _ENTRY.fullmatch(name)
+        match = _ENTRY.fullmatch(name.replace("][", ","))
         assert match, "the pattern takes any text"
         stem, subscripts, part = match.groups()
         family = families.setdefault(stem, _Family())
@@ -40,14 +45,22 @@ def _families(names: Iterable[str]) -> dict[str, _Family]:
 
 def as_arrays(entries: Mapping[str, float]) -> dict[str, Any]:
     """A number or an array for each declared name. An array counts from 0, wherever its subscripts start."""
+    return _gathered(entries, lambda _: True)
+
+
+def as_indices(entries: Mapping[str, float]) -> dict[str, Any]:
+    """A constraint may mention only some entries of an array. They keep their names if they would move."""
+    return _gathered(entries, lambda family: family.counts_from_zero)
+
+
+def _gathered(entries: Mapping[str, float], is_array: Callable[[_Family], bool]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for stem, family in _families(entries).items():
         flat = np.array([entries[name] for name in family.names], float)
         flat = flat.view(complex) if family.is_complex else flat
-        if flat.size == np.prod(family.shape):
+        if flat.size == np.prod(family.shape) and is_array(family):
             values[stem] = flat.reshape(family.shape) if family.shape else flat.item()
         else:
-            # A constraint may mention only some entries of an array of indices.
             values.update({name: entries[name] for name in family.names})
     return values
 

@@ -83,7 +83,7 @@ def _spelled(value: Any) -> str:
         return f"[{', '.join(map(_spelled, value))}]"
     if isinstance(value, complex):
         return f"{_spelled(value.real)} + ({_spelled(value.imag)})*1j"
-    return format(Decimal(value), "f") if isinstance(value, int | float) else str(value)
+    return str(Decimal(value)) if isinstance(value, int | float) else str(value)
 
 
 def _contents(path: Path) -> bytes:

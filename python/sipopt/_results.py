@@ -8,10 +8,10 @@ import os
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._names import as_arrays
+from ._names import as_arrays, as_indices
 
 if TYPE_CHECKING:
     from ._model import Variable
@@ -36,14 +36,19 @@ class ConstraintReport:
 
 @dataclass(frozen=True)
 class IndexPoint:
-    """A point `y` of a constraint's index set, or of the objective's, with its Lagrange multiplier."""
+    """A point `y` of a constraint's index set, or of the objective's, with its Lagrange multiplier.
+
+    In a conflict, `undefined` is the operation that needs a value there, if that is the trouble.
+    """
 
     constraint: str | None
     y: dict[str, Any]
     multiplier: float
+    undefined: str | None
 
 
-class Iteration(NamedTuple):
+@dataclass(frozen=True)
+class Iteration:
     """The bounds, the number of stored points and the nodes so far, after one iteration."""
 
     lower_bound: float
@@ -56,8 +61,12 @@ def _point(entries: dict[str, float] | None) -> dict[str, Any] | None:
     return None if entries is None else as_arrays(entries)
 
 
+def _place(entries: dict[str, float] | None) -> dict[str, Any] | None:
+    return None if entries is None else as_indices(entries)
+
+
 def _index_points(places: list[dict[str, Any]]) -> list[IndexPoint]:
-    return [IndexPoint(each["constraint"], as_arrays(each["y"]), each["multiplier"]) for each in places]
+    return [IndexPoint(each["constraint"], as_indices(each["y"]), each["multiplier"], each.get("undefined")) for each in places]
 
 
 def _write(path: str | os.PathLike[str], text: str) -> None:
@@ -80,9 +89,9 @@ class _Outcome:
         self.status: str = stored["status"]
         self.guarantee: str = stored["guarantee"]
         self.x: dict[str, Any] | None = _point(stored["x"])
-        self.objective_worst_case: dict[str, Any] | None = _point(stored["objective_worst_case"])
+        self.objective_worst_case: dict[str, Any] | None = _place(stored["objective_worst_case"])
         self.constraints: dict[str, ConstraintReport] = {
-            each["name"]: ConstraintReport(value, bound, _point(each["worst_case"]), each.get("undefined"))
+            each["name"]: ConstraintReport(value, bound, _place(each["worst_case"]), each.get("undefined"))
             for each, (value, bound) in zip(stored["constraints"], extremes, strict=True)
         }
         self.seconds: float = stored["seconds"]

@@ -45,6 +45,14 @@ def test_where_shapes_a_set(encloses):
     assert result.constraints["c1"].worst_case["u"] == pytest.approx([0.8, 0.6], abs=1e-4)
 
 
+def test_some_entries_of_an_array_of_indices_keep_their_names():
+    m = so.Model()
+    x, p = m.variable("x"), m.index("p", 0, 1, shape=3)
+    m.minimize(x)
+    m.subject_to(p[2] <= x, name="last")
+    assert m.solve().constraints["last"].worst_case == {"p[2]": 1}
+
+
 def test_a_set_may_move_with_the_variables(encloses):
     m = so.Model()
     r = m.variable("r", lower=0, upper=3)

@@ -114,3 +114,15 @@ def test_ctrl_c_keeps_the_bounds_when_an_oracle_hangs(counterexample):
     result = counterexample.solve(oracle=oracle, algorithm="lower-bound", safeguard=False)
     release.set()
     assert result.status == "interrupted" and result.lower_bound == pytest.approx(-0.5)
+
+
+def test_a_param_is_the_very_double_however_small():
+    text = "param a = 1\nvar x in [0, 1]\nminimize x\nx >= a"
+    assert so.parse(text, params={"a": 1e-300}).check({"x": 1e-300}).status == "feasible"
+
+
+def test_a_minibex_matrix_is_one_array():
+    text = "variables A[2][3] in [1, 2];\nminimize A[0][0];\nconstraints A[1][2] >= 2; end"
+    model = so.parse(text)
+    assert model.solve()["A"].shape == (2, 3)
+    assert model.check({"A": [[2] * 3] * 2}).status == "feasible"

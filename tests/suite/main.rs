@@ -17,6 +17,7 @@ mod oracles;
 mod output;
 mod plugins;
 mod random;
+mod released;
 mod report;
 mod saving;
 mod solids;

@@ -15,7 +15,7 @@ const ELLIPSE: &str = "var cx, cy in [-1, 1]\nvar a, b in [0.2, 1]\nvar q in [-2
 
 /// The stated constraint's worst value on a grid, and that of its closed form, at random points.
 fn compared(constraint: &str) -> Option<Vec<(f64, f64)>> {
-    let program = Program::new(&parse(&format!("{ELLIPSE}{constraint}")), Form::Strengthened, 0.0);
+    let program = Program::new(&parse(&format!("{ELLIPSE}{constraint}")), Form::Restated, 0.0);
     let closed = program.constraints().iter().position(|own| own.is_implied && own.indices.is_empty())?;
     let (indices, mut random) = (&program.constraints()[0].indices, Rng::with_seed(1));
     let steps: usize = if indices.len() < 3 { 60 } else { 20 };

@@ -68,6 +68,17 @@ fn a_large_sum_of_squares_needs_no_search() {
 }
 
 #[test]
+fn a_long_filter_with_a_curved_objective_is_no_case_for_the_exchange() {
+    for penalty in ["0.01*sum(a[k]^2 for k in 0..50)", "0.01*exp(a[1])", "0.01*norm(a)"] {
+        let solution = solved(&format!(
+            "var a[0..50], t\nminimize t + {penalty}\n\
+             abs(sum(a[k]*cos(k*w) for k in 0..50) - 1/(1.01 - cos(w))/100) <= t for all w in [0, 3.14]"
+        ));
+        assert_eq!((solution.status, solution.calls.upper_bound), (Status::Optimal, 0), "{penalty}");
+    }
+}
+
+#[test]
 fn a_quotient_is_proven_without_its_divisor() {
     let solution = solved(
         "var kp in [0, 5], ki in [0, 2]\ndef L(w, K, T) = (kp + ki/(1j*w))*K*exp(-1j*w)/(1 + 1j*T*w)\nmaximize ki\n\
@@ -124,6 +135,8 @@ fn tails_are_proven_up_to_their_limits() {
     assert_optimum(&least("x >= sqrt(s^2 + s) - s for all s in [1, inf)"), 0.5);
     assert_optimum(&least("x >= u + v for all u, v where u^2 + u*v + v^2 <= 3"), 2.0);
     assert_optimum(&least("x*(1 + u^2 + v^2) >= 2*u*v for all u, v"), 1.0);
+    assert_optimum(&least("-s*log(s) <= x for all s in (0, 1]"), (-1.0_f64).exp());
+    assert_optimum(&least("s*log(s)^2 <= x for all s in (0, 1]"), 4.0 * (-2.0_f64).exp());
     assert_optimum(&least("x*s >= log(s) for all s in [1, inf)"), (-1.0_f64).exp());
     assert_optimum(&least("x*s >= log(s)^3 for all s in [1, inf)"), 27.0 * (-3.0_f64).exp());
     assert_optimum(&least("x*log1p(s) >= 1 - log2(s) for all s in [1, inf)"), 2.0_f64.ln().recip());

@@ -116,8 +116,11 @@ impl FiniteSolver for LocalSolver<'_> {
     fn solve(&mut self, task: &FiniteTask) -> FiniteAnswer {
         let failed = FiniteAnswer::new(FiniteStatus::Unfinished);
         let bounds = self.problem.variables();
+        if bounds.len() > MAX_VARIABLES {
+            return failed;
+        }
         for cut in task.cuts.iter().skip(self.loaded) {
-            if bounds.len() > MAX_VARIABLES || task.stop.is_due() {
+            if task.stop.is_due() {
                 return failed;
             }
             let max_margin = MARGIN_SHARE * self.problem.constraints()[cut.constraint].max_slack;

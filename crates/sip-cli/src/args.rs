@@ -69,7 +69,7 @@ pub(crate) struct Solve {
     /// The share of the worst violation that a point must reach, in (0, 1)
     #[arg(long, default_value = "0.5", help_heading = "Method")]
     pub(crate) alpha: f64,
-    /// auto (local, then global), global, local, or a plugin
+    /// auto (what suits each constraint), global, local, or a plugin
     #[arg(long, value_name = "NAME_OR_PATH", default_value = "auto", help_heading = "Method")]
     pub(crate) oracle: String,
     /// An option for the plugin; may be repeated

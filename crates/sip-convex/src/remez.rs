@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use sip_core::{Problem, Stop};
 use sip_tape::conic::Part;
 
-use crate::blocks::Row;
+use crate::blocks::{Block, Row};
 use crate::dense::{Lu, Matrix, Updated, row_mut};
 use crate::working::{Instance, Instances};
 
@@ -21,9 +21,10 @@ const MAX_ROUNDS: usize = 30;
 const ENOUGH: f64 = 0.02;
 /// The seeds miss the peaks by about this share of the level, so meeting them any better is wasted.
 const SEEDS_MISS: f64 = 0.5;
-
 /// Once more than one row in this many has changed, a new factorisation costs less than an update.
 const UPDATES: usize = 6;
+/// A point counts as met while it has this share of the margin, so that active ones do not come back.
+const KEPT_MARGIN: f64 = 0.8;
 
 /// The active points.
 pub(crate) struct Reference {
@@ -42,9 +43,16 @@ pub(crate) struct Reference {
     factored: Option<(Lu, Vec<usize>)>,
 }
 
+fn as_row(block: &Block) -> Option<&Row> {
+    match block {
+        Part::Above(row, curves) if curves.is_empty() => Some(row),
+        _ => None,
+    }
+}
+
 fn row_of(instance: &Instance) -> Option<&Row> {
     match &instance.blocks[..] {
-        [Part::Above(row, curves)] if curves.is_empty() => Some(row),
+        [block] => as_row(block),
         _ => None,
     }
 }
@@ -62,7 +70,9 @@ impl Reference {
             let is_linear = instances.template(c).is_some_and(|template| template.is_linear);
             is_linear && constraints[c].indices.len() == 1 && program.siblings(c).len() == 2
         };
-        if columns < MIN_COLUMNS || !instances.objective.1.is_empty() || !(0..constraints.len()).all(fits) {
+        let (objective, extras) = &instances.objective;
+        let is_linear = extras.is_empty() && objective.iter().all(|block| as_row(block).is_some());
+        if columns < MIN_COLUMNS || !is_linear || !(0..constraints.len()).all(fits) {
             return None;
         }
         let of_constraint =
@@ -72,7 +82,7 @@ impl Reference {
             .flat_map(|c| of_constraint(c).zip(of_constraint(c + 1)))
             .map(Into::into)
             .collect();
-        let (picked, weights) = cancelling_pairs(instances, &pairs, columns - instances.objective.0.len())?;
+        let (picked, weights) = cancelling_pairs(instances, &pairs, columns - objective.len())?;
 
         let mut firsts: Vec<usize> = (0..constraints.len()).step_by(2).collect();
         firsts.sort_by(|a, b| constraints[*a].indices[0].lower.total_cmp(&constraints[*b].indices[0].lower));
@@ -139,7 +149,7 @@ impl Reference {
                 // Rounding aside, the active points are at the margin itself.
                 let slack = Some(row.value(&self.x)).filter(|slack| *slack < f64::INFINITY)?;
                 (slack < 0.0 || self.margin > 0.0 && slack < budget / self.total())
-                    .then(|| (cut, 0.8 * self.margin * largest(row) - slack))
+                    .then(|| (cut, KEPT_MARGIN * self.margin * largest(row) - slack))
             };
             let violated: Vec<(usize, f64)> = instances
                 .all

@@ -40,6 +40,12 @@ const ALWAYS_KEPT: usize = 40;
 const CHEAP_LEVERS: usize = 60;
 /// The bytes of one coefficient, with its radius and its copies in the solver.
 const BYTES_FOR_EACH_ENTRY: usize = 20;
+/// A margin beyond this share of a row's size might leave no room.
+const MAX_MARGIN: f64 = 1e-3;
+/// A fence holds a variable back only if no more than this share of its reach is left.
+const AT_THE_FENCE: f64 = 0.1;
+/// A cut with less than this share of the largest weight has no part in a conflict.
+const CULPRIT_SHARE: f64 = 1e-6;
 
 /// Minimises a program's objective subject to those of its stored points that are convex.
 ///
@@ -135,7 +141,9 @@ impl<'a> ConvexSolver<'a> {
         let fences = solved.problem.weighted(&solved.solution).skip(solved.problem.bounds.end);
         let rows = fences.flat_map(|(fence, multipliers)| fence.forms().zip(multipliers));
         let held: Vec<usize> = rows
-            .filter(|(row, z)| row.value(&x) < 0.1 * row.constant.mid() && **z * row.constant.mid() > gap)
+            .filter(|(row, z)| {
+                row.value(&x) < AT_THE_FENCE * row.constant.mid() && **z * row.constant.mid() > gap
+            })
             .map(|(row, _)| row.columns[0] as usize)
             .collect();
         let cuts = solved.cuts;
@@ -161,7 +169,8 @@ impl<'a> ConvexSolver<'a> {
     /// Returns whether there were any within the box that could still move.
     fn move_the_fences_out(&mut self) -> bool {
         let sides = self.reach.iter_mut().zip(self.instances.program.domain());
-        let within = sides.filter(|(reach, side)| **reach < side.width().min(FARTHEST_START));
+        let within =
+            sides.filter(|(reach, side)| 0.0 < **reach && **reach < side.width().min(FARTHEST_START));
         within.map(|(reach, _)| *reach *= REACH).count() > 0
     }
 
@@ -203,10 +212,9 @@ impl<'a> ConvexSolver<'a> {
         for (&cut, place) in cuts.iter().zip(&places).filter(|_| margin.is_finite()) {
             let most =
                 all[cut].position.map_or(0.0, |_| 0.5 * program.constraints()[all[cut].constraint].max_slack);
-            // With extras, the last block is the one that holds the others.
             place.clone().for_each(|block| {
                 problem.margins[block] =
-                    (margin.min(FIRST_ACCURACY) * size_of(&problem.blocks[block], &sizes)).min(most)
+                    (margin.min(MAX_MARGIN) * size_of(&problem.blocks[block], &sizes)).min(most)
             });
         }
         let aim = |headroom: f64| Aim {
@@ -342,7 +350,7 @@ fn culprits(Solved { problem, cuts, places, solution }: &Solved) -> Vec<usize> {
     let weights: Vec<f64> =
         problem.weighted(solution).map(|(block, z)| z[0] * size_of(block, &sizes)).collect();
     let mut solution = solution.clone();
-    let least = FIRST_ACCURACY * FIRST_ACCURACY * weights.iter().fold(0.0, |a: f64, b| a.max(*b));
+    let least = CULPRIT_SHARE * weights.iter().fold(0.0, |a: f64, b| a.max(*b));
     let is_culprit = |place: &Range<usize>| weights[place.clone()].iter().any(|weight| *weight > least);
     // They are named only if they prove it without the others.
     let starts: Vec<usize> = problem

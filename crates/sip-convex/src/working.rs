@@ -10,7 +10,7 @@ use crate::cone_program::ConeProgram;
 /// One stored point.
 pub(crate) struct Instance {
     pub(crate) constraint: usize,
-    /// None if its constraint is not convex.
+    /// Empty if its constraint is not convex.
     pub(crate) blocks: Vec<Block>,
     /// Its first coordinate; none for an ordinary constraint.
     pub(crate) position: Option<f64>,

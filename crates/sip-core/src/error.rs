@@ -34,4 +34,13 @@ pub enum Error {
         /// The index point.
         y: Vec<f64>,
     },
+    /// The certified bounds have passed each other, so one of them is false.
+    #[error("the lower bound {lower} lies above the upper bound {upper}, so a solver is at fault")]
+    #[non_exhaustive]
+    CrossedBounds {
+        /// What the finite solver claimed.
+        lower: f64,
+        /// The objective at the point that was accepted.
+        upper: f64,
+    },
 }

@@ -90,7 +90,8 @@ pub struct FiniteAnswer {
     pub price: Option<f64>,
     /// For an infeasible problem, the positions of cuts that together rule out every x, if known.
     pub culprits: Vec<usize>,
-    /// Positions of cuts, each with its Lagrange multiplier at the point. Those left out have none.
+    /// Positions of cuts, each with its Lagrange multiplier at the point. Those left out have none,
+    /// and those that repeat add up.
     pub multipliers: Vec<(usize, f64)>,
     /// The work done.
     pub nodes: u64,

@@ -79,6 +79,7 @@ pub struct Finding {
     /// Whether the violation at `worst` is beyond doubt.
     pub is_violated: bool,
     /// The operation whose domain is taken to hold its operand, though rounding leaves that open.
+    #[doc(hidden)]
     pub excused: Option<&'static str>,
 }
 
@@ -158,7 +159,8 @@ pub struct Outcome {
     pub history: Vec<Progress>,
     /// The stored points.
     pub cuts: Vec<Cut>,
-    /// Positions among `cuts`, each with its Lagrange multiplier at `x`. Those left out have none.
+    /// Positions among `cuts`, each with its Lagrange multiplier at `x`. Those left out have none,
+    /// and those that repeat add up.
     pub multipliers: Vec<(usize, f64)>,
     /// For an infeasible problem, stored points that together rule out every x.
     pub culprits: Vec<Cut>,

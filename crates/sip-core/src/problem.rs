@@ -6,7 +6,7 @@
 pub struct Variable {
     /// For messages.
     pub name: String,
-    /// The least value. An index needs finite bounds, and so does a search over a variable.
+    /// The least value. An index needs finite bounds.
     pub lower: f64,
     /// The greatest value.
     pub upper: f64,
@@ -52,13 +52,16 @@ pub struct Constraint {
     /// Whether it keeps a function within its domain, so that no tolerance excuses a violation.
     pub is_domain: bool,
     /// Whether it follows from the others, so that it gives cuts and needs no proof of its own.
+    #[doc(hidden)]
     pub is_implied: bool,
     /// Whether an implied constraint without indices says the same, so that no solver needs its points.
     #[doc(hidden)]
     pub is_covered: bool,
     /// Whether it keeps a worst-case objective below its level, so that no tolerance excuses a violation.
+    #[doc(hidden)]
     pub is_objective: bool,
     /// Whether it is exactly e(x, y) − level ≤ 0, for the variable that [`Problem::level`] names.
+    #[doc(hidden)]
     pub bounds_level: bool,
 }
 
@@ -167,11 +170,13 @@ pub trait Problem {
 
     /// For a constraint that keeps an operation within a closed domain: that operation, and how far
     /// above zero rounding alone may take g at this point. A result that rests on it is only trusted.
+    #[doc(hidden)]
     fn allowance(&self, _constraint: usize, _x: &[f64], _y: &[f64]) -> Option<(&'static str, f64)> {
         None
     }
 
     /// The variable that is the objective, if it only stands for the worst case of something else.
+    #[doc(hidden)]
     fn level(&self) -> Option<usize> {
         None
     }
@@ -182,6 +187,7 @@ pub trait Problem {
     }
 
     /// A clause that says which term keeps the problem from being convex, if that is known.
+    #[doc(hidden)]
     fn nonconvexity(&self) -> Option<String> {
         None
     }

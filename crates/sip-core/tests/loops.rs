@@ -192,3 +192,30 @@ fn bad_settings_and_problems_are_errors() {
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn certified_bounds_that_cross_are_an_error() {
+    let (problem, calls) = (problem(&[(-1.0, 1.0)], -1.0), Cell::new(0));
+    struct Enclosed(Closures<'static>);
+    impl Problem for Enclosed {
+        fn variables(&self) -> &[Variable] {
+            self.0.variables()
+        }
+        fn constraints(&self) -> &[Constraint] {
+            &self.0.constraints()[..1]
+        }
+        fn objective(&self, x: &[f64]) -> f64 {
+            -x[0]
+        }
+        fn value(&self, _: usize, x: &[f64], y: &[f64]) -> f64 {
+            2.0 * x[0] - y[0]
+        }
+        fn enclose_objective(&self, x: &[f64]) -> Option<Enclosure> {
+            Some(Enclosure { lower: -x[0], upper: -x[0] })
+        }
+    }
+    let problem = Enclosed(problem);
+    let solver = Solver::new(&problem, Exact { least: -1.0 }).proving_oracle(exact_oracle(&problem, &calls));
+    let outcome = solver.known_bound(Proven::certified(7.0)).solve(&settings(Algorithm::Restriction, 40));
+    assert!(matches!(outcome, Err(Error::CrossedBounds { lower: 7.0, .. })), "{outcome:?}");
+}

@@ -43,6 +43,7 @@ impl<'b> Condition<'b> {
     }
 
     /// The outcome, if the test mentions no index.
+    #[doc(hidden)]
     pub fn as_constant(self) -> Option<bool> {
         self.0.enclosure().map(|range| range.hi() <= 0.0)
     }

@@ -9,7 +9,7 @@ use crate::graph::{Graph, Id};
 use crate::{Builder, Expr, Operand};
 
 /// An end of a range: any [`Operand`], ±[`f64::INFINITY`], or a [`Bound`], whose `Excluded` makes an
-/// index's end open.
+/// index's end open. Only this crate implements it.
 pub trait Endpoint<'b> {
     /// The end in `builder`, as the upper or the lower one.
     #[doc(hidden)]

@@ -7,7 +7,7 @@ use crate::graph::{Binary, Id, Node, has};
 use crate::{Condition, Expr, ModelError};
 
 impl<'b> Expr<'b> {
-    /// The derivative by a variable, an index or a [stand-in](Self::stand_in). It has a value only
+    /// The derivative by a variable or an index. It has a value only
     /// where `self` has one. A kink or a jump that the bounds do not rule out is a mistake.
     #[must_use]
     pub fn diff(self, by: Self) -> Self {
@@ -17,6 +17,7 @@ impl<'b> Expr<'b> {
     /// A new symbol for this expression. To differentiate a function by its argument, call it with
     /// the argument's stand-in, take [`diff`](Self::diff), and put the argument back [`with`](Self::with).
     #[must_use]
+    #[doc(hidden)]
     pub fn stand_in(self) -> Self {
         self.builder.add_stand_in(self.range())
     }

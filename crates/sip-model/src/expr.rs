@@ -91,7 +91,7 @@ impl<'b> Operand<'b> for f64 {
 }
 
 /// What [`Expr::pow`] takes: an [`Operand`] or a `usize`. The latter is no operand, since with one
-/// integer type the compiler knows the type of a literal at once.
+/// integer type the compiler knows the type of a literal at once. Only this crate implements it.
 pub trait Exponent<'b> {
     /// The exponent in `builder`.
     #[doc(hidden)]
@@ -206,7 +206,7 @@ impl<'b> Expr<'b> {
             (Some(1), _) => self,
             (Some(2), _) if let Some(square) = self.as_norm() => square,
             (None, Some(range))
-                if !range.integers().is_empty() && !range.is_point() && !self.is_positive() =>
+                if !range.integers().is_empty() && !range.is_point() && !self.is_always_positive() =>
             {
                 self.builder.fail(ModelError::DoubtfulExponent)
             }
@@ -281,7 +281,9 @@ impl<'b> Expr<'b> {
         matches!(self.value, Value::Node(id) if self.builder.graph.borrow().has(id, any_of))
     }
 
-    fn is_positive(self) -> bool {
+    /// Whether the bounds of its variables and indices show that it is above zero.
+    #[doc(hidden)]
+    pub fn is_always_positive(self) -> bool {
         self.range().lo() > 0.0
     }
 

@@ -3,12 +3,11 @@
 //! Zero times anything is zero here, so a formula may have a value where its parts have none. Guards have
 //! to come from what the user stated.
 
-use rustc_hash::FxHashMap;
 use sip_interval::Interval;
 use sip_tape::Function;
 
 use crate::exact::Ratio;
-use crate::graph::{Binary, Graph, Id, Node};
+use crate::graph::{Binary, Graph, Id};
 
 impl Graph {
     pub(crate) fn whole(&mut self, number: i32) -> Id {
@@ -62,21 +61,6 @@ impl Graph {
             Binary::Pow if is(b, 0.0) => self.whole(1),
             _ => self.binary(op, a, b),
         }
-    }
-
-    /// `root` with some leaves replaced. It looks only at nodes that have some of `contents`.
-    pub(crate) fn with_leaves(&mut self, root: Id, contents: u8, leaves: &FxHashMap<Id, Id>) -> Id {
-        let mut copies = FxHashMap::default();
-        for id in self.below(root, |id| self.has(id, contents)) {
-            let copy = match self.node(id) {
-                _ if !self.has(id, contents) => id,
-                Node::Binary(op, a, b) => self.binary(op, copies[&a], copies[&b]),
-                Node::Apply(function, a) => self.apply(function, copies[&a]),
-                _ => leaves.get(&id).copied().unwrap_or(id),
-            };
-            copies.insert(id, copy);
-        }
-        copies[&root]
     }
 
     /// The same function of `a` in terms of `exp`, `log`, `log1p`, `sqrt`, `sin`, `cos`, `atan` and `erf`.

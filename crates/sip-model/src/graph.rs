@@ -34,6 +34,21 @@ pub(crate) enum Binary {
 }
 
 impl Binary {
+    pub(crate) fn range(self, a: Interval, b: Interval) -> Interval {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            Self::Pow => power_range(a, b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Beside | Self::Within => a,
+            Self::When => b,
+            Self::Else => a.hull(b),
+        }
+    }
+
     /// The exact result, if there is one that fits.
     pub(crate) fn exactly(self, a: Ratio, b: Ratio) -> Option<Ratio> {
         let result = match self {
@@ -261,18 +276,12 @@ impl Graph {
 
     fn describe_binary(&self, op: Binary, a: Id, b: Id) -> (Interval, u8) {
         let (x, y) = (self.range(a), self.range(b));
-        let (range, is_risky) = match op {
-            Binary::Add => (x + y, false),
-            Binary::Sub => (x - y, false),
-            Binary::Mul => (if a == b { x.square() } else { x * y }, false),
-            Binary::Div => (x / y, y.contains(0.0)),
-            Binary::Pow => (power_range(x, y), !is_power_defined(x, y)),
-            Binary::Min => (x.min(y), false),
-            Binary::Max => (x.max(y), false),
-            Binary::Beside => (x, false),
-            Binary::Within => (x, !(y.lo() >= 0.0)),
-            Binary::When => (y, false),
-            Binary::Else => (x.hull(y), false),
+        let range = if op == Binary::Mul && a == b { x.square() } else { op.range(x, y) };
+        let is_risky = match op {
+            Binary::Div => y.contains(0.0),
+            Binary::Pow => !is_power_defined(x, y),
+            Binary::Within => !(y.lo() >= 0.0),
+            _ => false,
         };
         let choice = if op == Binary::When { has::CHOICE } else { 0 };
         let below = self.contents[a as usize] | self.contents[b as usize] | choice;
@@ -355,14 +364,25 @@ impl Graph {
 
     /// `root` with each index replaced.
     pub(crate) fn substitute(&mut self, root: Id, replace: impl Fn(&mut Self, u32) -> Id) -> Id {
+        self.map_leaves(root, has::INDEX, |graph, leaf| match graph.node(leaf) {
+            Node::Index(index) => replace(graph, index),
+            _ => leaf,
+        })
+    }
+
+    /// `root` with some leaves replaced. It looks only at nodes that have some of `contents`.
+    pub(crate) fn with_leaves(&mut self, root: Id, contents: u8, leaves: &FxHashMap<Id, Id>) -> Id {
+        self.map_leaves(root, contents, |_, leaf| leaves.get(&leaf).copied().unwrap_or(leaf))
+    }
+
+    fn map_leaves(&mut self, root: Id, contents: u8, replace: impl Fn(&mut Self, Id) -> Id) -> Id {
         let mut copies = FxHashMap::default();
-        for id in self.below(root, |id| self.has(id, has::INDEX)) {
+        for id in self.below(root, |id| self.has(id, contents)) {
             let copy = match self.node(id) {
-                _ if !self.has(id, has::INDEX) => id,
-                Node::Index(index) => replace(self, index),
+                _ if !self.has(id, contents) => id,
                 Node::Binary(op, a, b) => self.binary(op, copies[&a], copies[&b]),
                 Node::Apply(function, a) => self.apply(function, copies[&a]),
-                _ => id,
+                _ => replace(self, id),
             };
             copies.insert(id, copy);
         }

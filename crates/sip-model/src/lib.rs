@@ -58,5 +58,4 @@ pub use scalar::Scalar;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::program::{Guard, Piece, Side};
-    pub use sip_tape::{Basis, Binding, Expander, Expansion, Tape, Workspace};
 }

@@ -34,8 +34,8 @@ pub enum ModelError {
     /// A bound of this variable or index mentions a variable or an index.
     #[error("the bounds of `{0}` must be constants")]
     MovingBound(String),
-    /// A bound of this variable or index is not finite.
-    #[error("the bounds of `{0}` must be finite")]
+    /// A bound of this variable or index overflows.
+    #[error("a bound of `{0}` is beyond the doubles")]
     InfiniteBound(String),
     /// The bounds of this variable or index are the wrong way round.
     #[error("the lower bound of `{0}` is above its upper bound")]
@@ -180,6 +180,7 @@ impl Model {
     }
 
     /// Whether the variable at this position takes whole numbers only.
+    #[doc(hidden)]
     pub fn is_integer(&self, variable: usize) -> bool {
         self.variables.get(variable).is_some_and(|declared| declared.integer)
     }

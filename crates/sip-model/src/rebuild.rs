@@ -23,6 +23,7 @@ impl Builder {
 impl<'b> Expr<'b> {
     /// With `value` in place of a [stand-in](Self::stand_in).
     #[must_use]
+    #[doc(hidden)]
     pub fn with(self, stand_in: Self, value: Self) -> Self {
         let (leaf, value) = (self.builder.constant(stand_in).id(), self.builder.constant(value));
         self.rebuilt(has::INDEX, [(leaf, value)].into_iter().collect(), Self::basis)

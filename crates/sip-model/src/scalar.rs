@@ -33,6 +33,7 @@ impl<'b> Scalar<'b> {
     }
 
     /// Like [`Scalar::as_real`], with an error that names what needs a real value.
+    #[doc(hidden)]
     pub fn real_for(self, user: &str) -> Result<Expr<'b>, ModelError> {
         self.as_real().ok_or_else(|| ModelError::Complex(user.to_owned()))
     }
@@ -131,6 +132,7 @@ impl<'b> Scalar<'b> {
     }
 
     /// Combines the real parts of the two, and likewise the imaginary ones.
+    #[doc(hidden)]
     pub fn zip_parts(self, other: Self, combine: impl Fn(Expr<'b>, Expr<'b>) -> Expr<'b>) -> Self {
         let re = combine(self.re, other.re);
         self.im.or(other.im).map_or(re.into(), |_| Self::complex(re, combine(self.im(), other.im())))

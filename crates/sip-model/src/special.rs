@@ -1,6 +1,5 @@
 //! Functions that have no formula in the others, or only one that cancels or overflows.
 
-use sip_interval::Interval;
 use sip_tape::Function;
 
 use crate::{Expr, Operand};
@@ -75,23 +74,12 @@ impl<'b> Expr<'b> {
     pub fn hypot(self, other: impl Operand<'b>) -> Self {
         let other = other.into_expr(self.builder);
         let norm = |a: Self, b: Self| (a.pow(2) + b.pow(2)).sqrt();
-        let size = self.over_the_box().abs().max(other.over_the_box().abs());
+        let size = self.range().abs().max(other.range().abs());
         let nearest_to_one = size.clamp(1.0);
         if !nearest_to_one.is_normal() || (1.0 / SAFE_TO_SQUARE..=SAFE_TO_SQUARE).contains(&nearest_to_one) {
             return norm(self, other);
         }
         let scale = nearest_to_one.log2().trunc().min(1023.0).exp2();
         norm(self / scale, other / scale) * scale
-    }
-
-    /// Whether the bounds of its variables and indices show that it is above zero.
-    #[doc(hidden)]
-    pub fn is_always_positive(self) -> bool {
-        self.over_the_box().lo() > 0.0
-    }
-
-    fn over_the_box(self) -> Interval {
-        let id = self.id();
-        self.builder.graph.borrow().range(id)
     }
 }

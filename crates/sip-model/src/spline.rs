@@ -4,7 +4,7 @@
 //! statement it is its value at the start plus, for each span, a polynomial in the share of that span
 //! that lies behind t. No large terms cancel in that form, and on each span it is a plain polynomial.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,7 @@ const MAX_DEGREE: usize = 20;
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Basis {
     /// Two more than its degree.
-    knots: Rc<[Id]>,
+    knots: Arc<[Id]>,
     /// The first and the last of them that lie in the base interval.
     base: [usize; 2],
     /// Whether the base interval ends at that last one.
@@ -34,7 +34,7 @@ pub(crate) struct Bases {
     list: Vec<Basis>,
     positions: FxHashMap<Basis, u32>,
     /// For each one that has been written out, its polynomial on each span.
-    pieces: FxHashMap<u32, Rc<[Vec<Value>]>>,
+    pieces: FxHashMap<u32, Arc<[Vec<Value>]>>,
 }
 
 impl<'b> Expr<'b> {

@@ -138,6 +138,7 @@ impl LoadedPlugin {
     ///
     /// Version 1 of the ABI gives only the words. Those of [`crate::Query::bad_option`] count, even if
     /// they come in a panic, and so do ones that start with the key of a given option in backticks.
+    #[doc(hidden)]
     pub fn blames_an_option(&self, OracleError(words): &OracleError) -> bool {
         self.declared_options().iter().any(|(key, _)| words.contains(&format!("option {key}=")))
             || self.options.iter().any(|Tuple2(key, _)| words.starts_with(&format!("`{key}`")))

@@ -6,6 +6,7 @@ use sip_model::Program;
 
 pub(crate) struct WholeConstraints<'a> {
     oracle: Box<dyn Oracle + 'a>,
+    whole: &'a Program,
     /// For each of the loop's constraints, the whole one that it is part of; none for a domain's.
     wholes: Vec<Option<usize>>,
     /// The latest query and its answer, which the other parts of that constraint share.
@@ -13,7 +14,7 @@ pub(crate) struct WholeConstraints<'a> {
 }
 
 impl<'a> WholeConstraints<'a> {
-    pub(crate) fn new(oracle: Box<dyn Oracle + 'a>, smooth: &Program, whole: &Program) -> Self {
+    pub(crate) fn new(oracle: Box<dyn Oracle + 'a>, smooth: &Program, whole: &'a Program) -> Self {
         let inequalities = (0..whole.constraints().len()).filter(|&c| !whole.constraints()[c].is_domain);
         let by_source: FxHashMap<_, _> =
             inequalities.map(|c| ((whole.source(c), whole.case(c)), c)).collect();
@@ -23,7 +24,7 @@ impl<'a> WholeConstraints<'a> {
                 .copied()
                 .filter(|_| !smooth.constraints()[c].is_domain)
         };
-        Self { oracle, wholes: (0..smooth.constraints().len()).map(find).collect(), latest: None }
+        Self { oracle, whole, wholes: (0..smooth.constraints().len()).map(find).collect(), latest: None }
     }
 }
 
@@ -43,7 +44,9 @@ impl Oracle for WholeConstraints<'_> {
         }
         let mut query = query.clone();
         query.constraint = whole;
-        let answer = self.oracle.maximize(&query)?;
+        let mut answer = self.oracle.maximize(&query)?;
+        // What the oracle knows of the stated constraint, such as its slope, is not true of a chart.
+        answer.bound = answer.bound.filter(|_| !self.whole.is_charted(whole));
         self.latest = Some((whole, query.x.to_vec(), answer.clone()));
         Ok(answer)
     }

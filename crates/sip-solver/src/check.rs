@@ -106,7 +106,7 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
     }
     let widened = (!is_proven).then(|| model.widened_to(&x));
     let model = widened.as_ref().unwrap_or(model);
-    let mut program = Program::new(model, Form::Literal, options.eq_tol);
+    let mut program = Program::new(model, Form::RestatedLiteral, options.eq_tol);
     let point = Point::of_variables(model, &x);
     x.resize(program.variables().len(), 0.0);
     let mut verdict = examine(&program, &x, &options.settings, &options.resources())?;
@@ -189,7 +189,7 @@ fn about_the_point(
     let count = model.variable_names().len();
     Program::about(
         model,
-        Form::Literal,
+        Form::RestatedLiteral,
         eq_tol,
         &Origin { x: &x[..count], is_fixed: &vec![true; count], accuracy: 0.1 * DIGITS * size },
     )

@@ -132,11 +132,7 @@ impl<'a> Job<'a> {
     pub(crate) fn compile(&self, model: &Model) -> Program {
         let is_built_in = !matches!(self.options.oracle, OracleChoice::Custom(_));
         let may_strengthen = is_built_in && self.options.settings.algorithm == Algorithm::Auto;
-        Program::new(
-            model,
-            if may_strengthen { Form::Strengthened } else { Form::Smooth },
-            self.options.eq_tol,
-        )
+        Program::new(model, if may_strengthen { Form::Restated } else { Form::Smooth }, self.options.eq_tol)
     }
 
     /// The user's settings, with the time and the iterations that are left.
@@ -260,7 +256,7 @@ fn is_within(
     feas_tol: f64,
     (settings, resources): (&Settings, &Resources),
 ) -> bool {
-    let literal = Program::new(model, Form::Literal, eq_tol);
+    let literal = Program::new(model, Form::RestatedLiteral, eq_tol);
     examine(&literal, x, settings, resources).is_ok_and(|verdict| {
         verdict.findings.iter().zip(literal.constraints()).enumerate().all(|(c, (finding, own))| {
             let allowed = if own.is_domain || own.is_objective { 0.0 } else { feas_tol };

@@ -47,7 +47,7 @@ pub struct Options {
     pub oracle: OracleChoice,
     /// Default all cores. With one, every run gives the same result.
     pub threads: Option<NonZero<usize>>,
-    /// The budget of a search tree, in bytes. Default 2 GB.
+    /// The budget of a search tree or a dense solve, in bytes. Default 2 GB.
     pub memory_limit: usize,
     /// A known point, or an earlier result. Default none.
     pub start: Option<Start>,

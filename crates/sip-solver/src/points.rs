@@ -24,7 +24,8 @@ fn is_stated(program: &Program, constraint: usize) -> bool {
 pub(crate) fn stored_points(program: &Program, outcome: &Outcome) -> Vec<IndexPoint> {
     let (mut points, mut places) = (Vec::<IndexPoint>::new(), FxHashMap::default());
     let x = outcome.x.clone().unwrap_or_else(|| middle(program));
-    let multipliers: FxHashMap<usize, f64> = outcome.multipliers.iter().copied().collect();
+    let mut multipliers = FxHashMap::<usize, f64>::default();
+    outcome.multipliers.iter().for_each(|&(cut, own)| *multipliers.entry(cut).or_default() += own);
     // A closed form stands for its constraint at the worst case, and hands its multiplier on to that.
     let worst_cases: Vec<(usize, Cut)> = (0..outcome.findings.len())
         .filter_map(|constraint| {

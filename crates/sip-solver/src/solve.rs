@@ -75,8 +75,9 @@ fn starting_point(job: &mut Job, task: Task, given: &Point, claimed: Option<f64>
     }
     if program.has_objective_variable() {
         x.push(0.0);
-        let objective =
-            job.summarize(model, &Program::new(model, Form::Literal, job.options.eq_tol), &x)?.objective;
+        let objective = job
+            .summarize(model, &Program::new(model, Form::RestatedLiteral, job.options.eq_tol), &x)?
+            .objective;
         let claimed = claimed.map(|bound| if model.sense() == Sense::Minimize { bound } else { -bound });
         let found = objective.bound + 0.1 * job.options.settings.abs_tol;
         let level = claimed.filter(|&claimed| objective.value < claimed && claimed < found).unwrap_or(found);
@@ -127,8 +128,7 @@ fn into_solution(mut job: Job, task: Task, solved: Solved) -> Result<Solution, E
 fn lower_to_the_worst_case(settings: &Settings, summary: &Summary, solution: &mut Solution) {
     let (lower, upper) = in_sense(solution.sense, solution.lower_bound, solution.upper_bound);
     let worst = summary.objective.bound.max(lower);
-    let stays_closed = solution.status != Status::Optimal
-        || worst - lower < settings.abs_tol.max(settings.rel_tol * worst.abs());
+    let stays_closed = solution.status != Status::Optimal || worst - lower < settings.tolerance(worst);
     if upper.is_finite() && worst.is_finite() && worst < upper && summary.is_certified && stays_closed {
         (solution.lower_bound, solution.upper_bound) = in_sense(solution.sense, lower, worst);
     }
@@ -142,7 +142,8 @@ fn on_the_true_sets(
     x: &[f64],
     solution: &mut Solution,
 ) -> Result<Summary, Error> {
-    let mut summary = job.summarize(model, &Program::new(model, Form::Literal, job.options.eq_tol), x)?;
+    let mut summary =
+        job.summarize(model, &Program::new(model, Form::RestatedLiteral, job.options.eq_tol), x)?;
     for (report, phi) in summary.constraints.iter_mut().zip(of_phi.constraints) {
         // Within the set every other branch of φ is above zero, so φ ≤ 0 there is g ≤ 0.
         if phi.bound <= 0.0 {

@@ -14,6 +14,8 @@ const MIN_DECIDED_SIZE: usize = 200;
 const DECISION_EFFORT: u64 = 500;
 /// A lower-level program that has not been concave this often in a row is not tried again.
 const MAX_REFUSALS: u8 = 3;
+/// A specialist's bound within this share of the value stands, as a search for more digits would be slow.
+const LOCATED: f64 = 1e-3;
 
 pub(crate) struct Specialists<'a, O> {
     program: &'a Program,
@@ -90,7 +92,7 @@ impl<'a, O: Oracle> Specialists<'a, O> {
     fn has_located(&self, answer: &Answer, query: &Query, share: f64) -> bool {
         answer.points.first().zip(answer.bound).is_some_and(|(y, bound)| {
             let value = self.program.value(query.constraint, query.x, y);
-            bound.value() - value <= 2.0 * query.tolerance.max(share.max(1e-3) * value.abs())
+            bound.value() - value <= 2.0 * query.tolerance.max(share.max(LOCATED) * value.abs())
         })
     }
 }

@@ -68,7 +68,7 @@ fn they_close_without_a_search_over_x() {
     let (mut count, mut searched) = (0, Vec::new());
     for (seed, mut rng) in cases(80) {
         let text = planted(&mut rng);
-        assert_eq!(Program::new(&parse(&text), Form::Strengthened, 0.0).nonconvexity(), None, "{text}");
+        assert_eq!(Program::new(&parse(&text), Form::Restated, 0.0).nonconvexity(), None, "{text}");
         let solution = solve_soundly(seed, &text, &options);
         let is_direct = solution.status == Status::Optimal && solution.calls.upper_bound == 0;
         searched.extend((!is_direct).then_some((seed, solution.status)));

@@ -6,6 +6,7 @@ mod enclosures;
 mod formula;
 mod intervals;
 mod lp;
+mod mixtures;
 mod planted;
 mod precise;
 mod searches;

@@ -8,7 +8,7 @@ use crate::output::print;
 
 const BUILT_IN: &str = "\
 built in:
-  auto         local search first, then the global oracle
+  auto         the one that suits each constraint, then global
   global       certified branch and bound
   local        seeded multistart, which proves nothing
 ";

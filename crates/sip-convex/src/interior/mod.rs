@@ -44,6 +44,10 @@ const MAX_CHANGES: usize = 6;
 const HEADROOM: f64 = 4.0;
 /// And they are at least this share of their rows' sizes.
 const LEAST_HEADROOM: f64 = 1e-13;
+/// The dual error that a solution may keep, as a share of one cone's gap. The proof has to pay for it.
+const DUAL_SHARE: f64 = 0.1;
+/// A step is halved while curvature takes back more than this share of what it gains.
+const FAIR_SHORTFALL: f64 = 0.6;
 
 /// How far to go.
 #[derive(Clone, Copy)]
@@ -94,7 +98,7 @@ pub(crate) fn solve(program: &ConeProgram, start: &[f64], aim: Aim, stop: &Stop)
         let newton = iterate.linearise();
         let (gap, count) = (dot(&iterate.s, &iterate.z), iterate.system.cones.len() as f64);
         let goal = least.max(aim.share * iterate.system.x[program.objective].abs());
-        if gap <= goal && newton.dual_error() <= 0.1 * gap / count {
+        if gap <= goal && newton.dual_error() <= DUAL_SHARE * gap / count {
             lingering += 1;
             is_solved = iterate.is_inside(&newton) || lingering > MAX_LINGERING;
         }
@@ -240,7 +244,7 @@ impl Iterate {
         while length > SHORTEST_STEP {
             let shortfalls = self.system.shortfalls(step, length).into_iter();
             if shortfalls.map(|(slack, shortfall)| self.z[slack] * shortfall).sum::<f64>()
-                <= 0.6 * length * at_stake
+                <= FAIR_SHORTFALL * length * at_stake
             {
                 break;
             }

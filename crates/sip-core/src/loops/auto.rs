@@ -17,6 +17,8 @@ const SECOND_EFFORT: u64 = 16;
 const CLOSE: f64 = 4.0;
 /// After this many iterations without an upper bound, one is sought however far the relaxation is.
 const LONG_WAIT: usize = 24;
+/// After n vain searches the next waits n² iterations over this, so the first failure costs no wait.
+const BACKOFF: usize = 4;
 
 pub(super) struct Auto {
     /// The nodes that the next relaxation may take before it reports back.
@@ -90,7 +92,7 @@ impl Auto {
             run.start_from_the_unrestricted_optimum();
         }
         self.failures = if has_improved { 0 } else { self.failures + 1 };
-        self.next_search = run.iteration() + 1 + self.failures * self.failures / 4;
+        self.next_search = run.iteration() + 1 + self.failures * self.failures / BACKOFF;
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The lower bound, the best point, and what each rests on.
 
-use crate::{Finding, FiniteAnswer, FiniteStatus, Guarantee, Problem, Proven, Settings, Status};
+use crate::{Error, Finding, FiniteAnswer, FiniteStatus, Guarantee, Problem, Proven, Settings, Status};
 
 /// A bound that moves by less than this share of the tolerance has not made progress.
 const NOTICEABLE_SHARE: f64 = 0.01;
@@ -66,6 +66,16 @@ impl Bounds {
 
     pub(crate) fn lower(&self) -> f64 {
         self.lower.min(self.upper())
+    }
+
+    /// The two bounds come from separate proofs, so each is a check on the other.
+    pub(crate) fn cross_check(&self) -> Result<(), Error> {
+        let (lower, upper) = (self.lower, self.upper());
+        let have_crossed = lower.is_finite() && lower - upper > self.tolerance();
+        match have_crossed && self.guarantee() == Guarantee::Certified {
+            true => Err(Error::CrossedBounds { lower, upper }),
+            false => Ok(()),
+        }
     }
 
     /// Infinite unless the incumbent is proven.

@@ -11,11 +11,12 @@ use crate::{Attained, Constraint, Error, Goal};
 const MAX_FITS: usize = 4;
 
 impl Run<'_> {
-    /// The level and its constraints, if all others are proven.
+    /// The level and its constraints, if all others are proven and hold at any level.
     fn open_level(&self, trial: &Trial) -> Option<(usize, Vec<usize>)> {
         let constraints = self.problem.constraints();
+        // A case of the objective whose set moves is proven only at the present level.
         let is_settled = |(probe, c): (&Probe, &Constraint)| {
-            c.bounds_level || c.is_implied || probe.finding.holds_within(0.0)
+            c.bounds_level || c.is_implied || !c.is_objective && probe.finding.holds_within(0.0)
         };
         let level = self.problem.level().filter(|_| trial.probes.iter().zip(constraints).all(is_settled))?;
         Some((level, (0..constraints.len()).filter(|&c| constraints[c].bounds_level).collect()))

@@ -21,6 +21,7 @@ impl Run<'_> {
             End::Infeasible(culprits) => (Status::Infeasible, culprits),
             End::Error(error) => return Err(error),
         };
+        self.bounds.cross_check()?;
         let (x, mut findings, multipliers) = match (self.bounds.incumbent(), self.near.candidate()) {
             _ if status == Status::Infeasible => Default::default(),
             (Some(best), _) if status != Status::NearlyFeasible => {

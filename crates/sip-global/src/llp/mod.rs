@@ -47,6 +47,10 @@ const PEAKS_PER_VARIABLE: usize = 2;
 /// The further peaks that are returned, which matter where there are few variables.
 const SPARE_PEAKS: usize = 8;
 
+pub(crate) fn wanted_peaks(query: &Query) -> usize {
+    SPARE_PEAKS + PEAKS_PER_VARIABLE * query.x.len()
+}
+
 /// Maximises a constraint over its index set by branch and bound, and proves an upper bound.
 ///
 /// It folds x in once, maximises terms that share no index one at a time, and bounds each box by
@@ -160,11 +164,8 @@ impl<'a> GlobalOracle<'a> {
         let indices = &self.program.constraints()[query.constraint].indices;
         let mut worst: Vec<f64> = indices.iter().map(|index| index.at_fraction(0.5)).collect();
         searches.iter().for_each(|search| search.place_best(&mut worst));
-        let others = if let [only] = searches {
-            only.other_peaks(&worst, SPARE_PEAKS + PEAKS_PER_VARIABLE * query.x.len())
-        } else {
-            Vec::new()
-        };
+        let others =
+            if let [only] = searches { only.other_peaks(&worst, wanted_peaks(query)) } else { Vec::new() };
         [worst].into_iter().chain(others).collect()
     }
 }

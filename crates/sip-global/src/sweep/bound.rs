@@ -44,7 +44,7 @@ impl Bounder {
         (upper, best)
     }
 
-    /// The axis along which the models bend most.
+    /// Writes how much the model bends along each axis.
     pub(super) fn curvature_along(&mut self, model: &Expansion, scores: &mut [f64]) {
         self.coefficients.clear();
         self.coefficients.extend(model.coefficients.iter().map(|coefficient| coefficient.abs()));

@@ -10,6 +10,8 @@ const NEWTON_STEPS: usize = 4;
 const NEIGHBOURLY: f64 = 2.5;
 /// The highest points that are compared with each other, as a multiple of those that are wanted.
 const SHORTLIST: usize = 12;
+/// A peak on the border of two boxes may miss both by rounding, so this share of a step beyond counts.
+const OVERSHOOT: f64 = 0.01;
 
 #[derive(Clone)]
 pub(super) struct Peak {
@@ -87,7 +89,8 @@ impl Peaks {
             let u = Some(top.clamp(-1.0, 1.0)).filter(|u| shape(*u)[0] >= heights[k]).unwrap_or(start);
             let value = model.constant.mid() + shape(u)[0];
             self.consider(model, &[u], value);
-            if value > threshold && (top.abs() < 1.0 + 0.01 * step || is_at_end[usize::from(top > 0.0)]) {
+            if value > threshold && (top.abs() < 1.0 + OVERSHOOT * step || is_at_end[usize::from(top > 0.0)])
+            {
                 self.found.push(Peak { value, y: place(model, &[u]), reach: Vec::new() });
             }
         }

@@ -10,6 +10,7 @@ use super::MAX_INDICES;
 use super::bound::Bounder;
 use super::peaks::Peak;
 use super::target::Target;
+use crate::llp::wanted_peaks;
 
 /// A sweep that needs more boxes than this, plus some for each variable, has met something that the global
 /// oracle's rules are better at.
@@ -222,7 +223,7 @@ impl<'a> Search<'a> {
 
     /// Keeps a few peaks of each part for each variable.
     pub(super) fn thin(&mut self) {
-        self.targets.iter_mut().for_each(|target| target.peaks.thin(8 + 2 * self.query.x.len()));
+        self.targets.iter_mut().for_each(|target| target.peaks.thin(wanted_peaks(self.query)));
     }
 
     /// The highest violation among the peaks, in the parts' own terms.

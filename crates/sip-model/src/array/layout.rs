@@ -11,8 +11,6 @@ pub enum Subscript {
     At(isize),
     /// Python's `start:stop:step`.
     Slice(Option<isize>, Option<isize>, isize),
-    /// These positions, whatever is taken along the other axes.
-    Each(Vec<isize>),
     /// A new axis of length one.
     NewAxis,
 }
@@ -21,13 +19,12 @@ impl Subscript {
     fn positions(&self, length: usize) -> Result<Vec<usize>, ModelError> {
         let end = length as isize;
         let absolute = |position: isize| if position < 0 { position + end } else { position };
-        let checked = |&position: &isize| match usize::try_from(absolute(position)) {
+        let checked = |position: isize| match usize::try_from(absolute(position)) {
             Ok(offset) if offset < length => Ok(offset),
             _ => Err(ModelError::Subscript(position, length)),
         };
         match *self {
-            Self::At(position) => Ok(vec![checked(&position)?]),
-            Self::Each(ref positions) => positions.iter().map(checked).collect(),
+            Self::At(position) => Ok(vec![checked(position)?]),
             Self::NewAxis => Ok(vec![0]),
             Self::Slice(_, _, 0) => Err(ModelError::Unsupported("a slice with a step of zero")),
             Self::Slice(start, stop, step @ 1..) => {

@@ -205,7 +205,7 @@ impl<'g> Orders<'g> {
     fn apply(&mut self, function: &'static Function, a: Term) -> Result<Term, TooWide> {
         let a = if *function == Function::Abs { a } else { self.without_logs(a) };
         let is_pole = a.power.order < 0 && a.exponent.is_none();
-        let has_logs = is_pole && self.graph.range(self.r).hi() <= 1.0;
+        let has_logs = a.power.order != 0 && a.exponent.is_none() && self.graph.range(self.r).hi() <= 1.0;
         match function {
             Function::Abs => Ok(a.with(self.graph.apply(function, a.power.rest))),
             Function::Sqrt => {
@@ -216,7 +216,7 @@ impl<'g> Orders<'g> {
                 Ok(Term { exponent: Some(a.power), ..Term::of(0, self.graph.whole(1)) })
             }
             Function::Log if has_logs => Ok(self.logarithm_of(a.power)),
-            Function::Log1p if has_logs => {
+            Function::Log1p if has_logs && is_pole => {
                 let one = Term::of(0, self.graph.whole(1));
                 self.binary(Binary::Add, a, one).map(|sum| self.logarithm_of(sum.power))
             }

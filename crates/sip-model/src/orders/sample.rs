@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use sip_interval::Interval;
-use sip_tape::power_range;
 
-use crate::graph::{Binary, Graph, Id, Node};
+use crate::graph::{Graph, Id, Node};
 
 #[derive(Default)]
 pub(crate) struct Sample(FxHashMap<Id, Interval>);
@@ -28,7 +27,7 @@ impl Sample {
             value = match (self.0.get(&id), graph.node(id)) {
                 (Some(known), _) => *known,
                 _ if graph.is_constant(id) => graph.range(id),
-                (_, Node::Binary(op, a, b)) => combine(op, self.0[&a], self.0[&b]),
+                (_, Node::Binary(op, a, b)) => op.range(self.0[&a], self.0[&b]),
                 (_, Node::Apply(function, a)) => function.range(self.0[&a]),
                 _ => arbitrary(id, graph.range(id)),
             };
@@ -42,19 +41,4 @@ fn arbitrary(leaf: Id, range: Interval) -> Interval {
     let (share, near) = ((f64::from(leaf + 1) * std::f64::consts::LN_2).fract(), range.clamp(0.0));
     let near = range.intersect(Interval::symmetric(1.0 + near.abs()) + near);
     Interval::point(near.clamp(near.lo() + (0.1 + 0.8 * share) * near.width()))
-}
-
-fn combine(op: Binary, a: Interval, b: Interval) -> Interval {
-    match op {
-        Binary::Add => a + b,
-        Binary::Sub => a - b,
-        Binary::Mul => a * b,
-        Binary::Div => a / b,
-        Binary::Pow => power_range(a, b),
-        Binary::Min => a.min(b),
-        Binary::Max => a.max(b),
-        Binary::Beside | Binary::Within => a,
-        Binary::When => b,
-        Binary::Else => a.hull(b),
-    }
 }

@@ -30,7 +30,8 @@ fn following_the_ball(draft: &mut Draft, claim: &Claim, position: usize) -> Opti
     let condition = Some(claim.conditions[position]).filter(|&h| graph.has(h, has::VARIABLE))?;
     let (squares, rest): (Vec<_>, Vec<_>) =
         terms(graph, condition)?.into_iter().partition(|&(_, term)| graph.has(term, has::INDEX));
-    let mut implied = Claim { source: claim.consequence(), role: Role::Inequality, ..claim.clone() };
+    let mut implied =
+        Claim { source: claim.consequence(), role: Role::Inequality, chart: None, ..claim.clone() };
     implied.conditions.remove(position);
     let (radius, emptiness) = radius(graph, &rest)?;
     let (mut moving, mut norm) = (FxHashMap::default(), graph.double(-1.0));

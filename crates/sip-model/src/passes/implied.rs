@@ -51,6 +51,7 @@ fn following_the_bounds(draft: &mut Draft, claim: &Claim) -> Option<Claim> {
         role: Role::Inequality,
         indices: Vec::new(),
         conditions: Vec::new(),
+        chart: None,
         ..claim.clone()
     };
     let mut moving: FxHashMap<u32, Id> = FxHashMap::default();

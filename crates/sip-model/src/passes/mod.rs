@@ -37,8 +37,8 @@ use crate::{Form, Model, ModelError, Source};
 pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     let mut draft = Draft::of(model, eq_tol);
     cases::split_cases(&mut draft, &model.unions, usize::MAX).expect("the builder has checked the cases");
-    let is_default = matches!(form, Form::Strengthened | Form::Literal);
-    if is_default {
+    let is_restated = matches!(form, Form::Restated | Form::RestatedLiteral);
+    if is_restated {
         straight::straighten_moving_ranges(&mut draft);
     }
     bounds::state_unreachable_bounds(&mut draft);
@@ -47,25 +47,32 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     level::bound_objective_by_a_level(&mut draft);
     equalities::widen_equalities(&mut draft, eq_tol);
     if form != Form::Written {
-        charts::chart_singular_places(&mut draft, is_default);
+        charts::chart_singular_places(&mut draft, is_restated);
     }
-    if matches!(form, Form::Smooth | Form::Strengthened) {
+    if matches!(form, Form::Smooth | Form::Strengthened | Form::Restated) {
         poles::forbid_sign_changes(&mut draft);
     }
     guards::anchor_divisors(&mut draft);
-    if form == Form::Strengthened {
+    if form == Form::Restated {
         rotations::fix_rotations(&mut draft);
+    }
+    if matches!(form, Form::Strengthened | Form::Restated) {
         implied::follow_moving_bounds(&mut draft);
+    }
+    if form == Form::Restated {
         balls::follow_moving_balls(&mut draft);
         solids::state_in_closed_form(&mut draft);
     }
     if !matches!(form, Form::Whole | Form::Written) {
         kinks::split_kinks(&mut draft);
     }
-    if form == Form::Strengthened {
+    if form == Form::Restated {
         ridges::follow_ridges(&mut draft);
     }
-    conditions::settle_conditions(&mut draft, !matches!(form, Form::Literal | Form::Written));
+    conditions::settle_conditions(
+        &mut draft,
+        !matches!(form, Form::Literal | Form::RestatedLiteral | Form::Written),
+    );
     balance::balance_branches(&mut draft);
     draft
 }

@@ -47,7 +47,10 @@ pub(super) fn follow_ridges(draft: &mut Draft) {
 /// The claims on its ridges and on their crossings, or none if there would be too many.
 fn consequences(draft: &mut Draft, claim: &Claim) -> Vec<Claim> {
     // Each comes with the position of the first index that may still be solved for.
-    let mut found = vec![(Claim { source: claim.consequence(), role: Role::Inequality, ..claim.clone() }, 0)];
+    let mut found = vec![(
+        Claim { source: claim.consequence(), role: Role::Inequality, chart: None, ..claim.clone() },
+        0,
+    )];
     let mut next = 0;
     while let Some((claim, first)) = found.get(next).cloned() {
         for ridge in ridges(&mut draft.graph, claim.body()) {

@@ -15,8 +15,7 @@ const ROUNDING_SHARE: f64 = 1e-12;
 impl Program {
     /// For the guard of a closed domain: how far rounding alone may seem to take the operand out of it
     /// at this point. That is zero for any other constraint. No certified result rests on it.
-    #[doc(hidden)]
-    pub fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
+    pub(super) fn edge_slack(&self, constraint: usize, x: &[f64], y: &[f64]) -> f64 {
         let piece = &self.pieces[constraint];
         let is_closed = piece.guard.as_ref().is_some_and(|guard| guard.domain.need == Need::NotNegative);
         // With several branches the value may come from another one, which has nothing to forgive.

@@ -37,6 +37,12 @@ pub enum Form {
     Literal,
     /// For plotting. Each inequality is whole, and each index set is as it is written.
     Written,
+    /// Like `Strengthened`, with every restatement that helps, also those that change indices or scale.
+    #[doc(hidden)]
+    Restated,
+    /// Like `Literal`, with the indices and the scale of `Restated`.
+    #[doc(hidden)]
+    RestatedLiteral,
 }
 
 /// The statement that a constraint comes from.

@@ -14,6 +14,12 @@ impl Program {
         self.pieces.iter().any(|piece| piece.claim.chart.is_some())
     }
 
+    /// Whether this one is.
+    #[doc(hidden)]
+    pub fn is_charted(&self, constraint: usize) -> bool {
+        self.pieces[constraint].claim.chart.is_some()
+    }
+
     /// The stated indices at a constraint's point `y`, by name.
     #[doc(hidden)]
     pub fn stated_point(&self, constraint: usize, x: &[f64], y: &[f64]) -> Vec<(&str, f64)> {

@@ -49,14 +49,14 @@ struct Divisor {
 type Fraction = (Id, Option<Id>);
 
 impl Ratios {
-    /// None unless the model is of that kind. Positions are those of [`Form::Strengthened`].
+    /// None unless the model is of that kind. Positions are those of [`Form::Restated`].
     pub fn of(model: &Model, eq_tol: f64) -> Option<Self> {
         let graph = &model.graph;
         let divides_by_x =
             |id: Id| matches!(graph.node(id), Node::Binary(Binary::Div, _, b) if graph.has(b, has::VARIABLE));
         ((0..graph.len() as Id).any(divides_by_x) && model.variables.iter().all(|own| !own.integer))
             .then_some(())?;
-        let mut draft = passes::rewrite(model, Form::Strengthened, eq_tol);
+        let mut draft = passes::rewrite(model, Form::Restated, eq_tol);
         let Node::Variable(level) = draft.graph.node(draft.objective) else { return None };
         let (mut rows, mut divisors) = (Vec::new(), Vec::<Divisor>::new());
         let Draft { graph, claims, indices, objective, .. } = &mut draft;

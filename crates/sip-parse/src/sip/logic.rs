@@ -13,7 +13,7 @@ pub(super) fn logic(cursor: &mut Cursor, may_be_strict: bool) -> Result<Logic> {
     while alternatives.is_empty() || cursor.eat_word("or") {
         let mut parts = Vec::new();
         while parts.is_empty() || cursor.eat("and") {
-            parts.push(match is_at_bracketed_logic(cursor) {
+            parts.push(match is_at_bracketed_logic(cursor)? {
                 true => cursor.bracketed(|cursor| logic(cursor, may_be_strict))?,
                 false => Logic::Compare(comparison(cursor, may_be_strict)?),
             });
@@ -24,21 +24,22 @@ pub(super) fn logic(cursor: &mut Cursor, may_be_strict: bool) -> Result<Logic> {
 }
 
 /// Whether a comparison comes within this bracket before any `if` does, or else after it is complete.
-fn is_at_bracketed_logic(cursor: &Cursor) -> bool {
-    let (mut depth, mut open_ifs) = (0, 0);
-    for ahead in (0..).take_while(|_| cursor.is("(")) {
+fn is_at_bracketed_logic(cursor: &mut Cursor) -> Result<bool> {
+    let (mut depth, mut open_ifs, is_open) = (0, 0, cursor.is("("));
+    for ahead in (0..).take_while(|_| is_open) {
+        cursor.meter.step(1, cursor.peek().span)?;
         match cursor.text(cursor.ahead(ahead)) {
             "(" | "[" => depth += 1,
             ")" | "]" if depth > 1 => depth -= 1,
             ")" | "]" | "" => break,
-            sign if open_ifs == 0 && SIGNS.contains(&sign) => return true,
+            sign if open_ifs == 0 && SIGNS.contains(&sign) => return Ok(true),
             _ => {
                 open_ifs += i32::from(cursor.is_word_ahead(ahead, "if"))
                     - i32::from(cursor.is_word_ahead(ahead, "then"))
             }
         }
     }
-    false
+    Ok(false)
 }
 
 pub(super) fn comparison(cursor: &mut Cursor, may_be_strict: bool) -> Result<Comparison> {

@@ -125,8 +125,10 @@ impl<'a> Evaluator<'a> {
     fn load(&mut self, names: &[Token], token: Token, files: Option<&DataFiles>) -> Result<()> {
         let (path, span) = (&self.symbols.get(token.symbol)[1..], token.span);
         let unreadable = |cause: &str| Fault::at(span, format!("cannot read {path:?}: {cause}"));
-        let files =
-            files.ok_or_else(|| unreadable("this model has no folder").help("name one with --data-dir"))?;
+        let files = files.ok_or_else(|| {
+            unreadable("this model has no folder")
+                .help("name one with --data-dir, or with `data_dir` in Python")
+        })?;
         let bytes = files.0(path).map_err(|cause| unreadable(&cause))?;
         let text = decode(&bytes).map_err(|fault| fault.in_data(path, span))?;
         // Each name is looked for in every cell, and a row takes the memory of a few entries.

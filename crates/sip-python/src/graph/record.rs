@@ -23,7 +23,7 @@ self_cell::self_cell!(
     }
 );
 
-// SAFETY: the builder's `Rc`s and all references to it lie within the cell, so they move together.
+// SAFETY: the builder and all references to it lie within the cell, so they move together.
 #[allow(unsafe_code, reason = "Python may hand a model to another thread")]
 unsafe impl Send for Live {}
 

@@ -7,7 +7,7 @@ mod ratios;
 mod small;
 mod unbounded;
 
-use sip_core::{Error, Outcome, Settings, Status};
+use sip_core::{Error, Guarantee, Outcome, Settings, Status};
 use sip_model::Program;
 pub(crate) use small::refine_a_small_optimum;
 
@@ -59,14 +59,19 @@ pub(crate) fn solve(job: &mut Job, task: Task, mut warm: Warm, settings: &Settin
         false => unbounded::in_growing_boxes(job, task, warm, settings)?,
     };
     // The earlier point is normally the start, but nothing guarantees that it is proven a second time.
-    if let Some(earlier) =
+    if let Some(mut earlier) =
         direct.filter(|earlier| earlier.upper_bound < solved.outcome.upper_bound && solved.ray.is_none())
     {
-        let Outcome { status, lower_bound, .. } = solved.outcome;
+        let Outcome { status, lower_bound, guarantee, .. } = solved.outcome;
+        earlier.lower_bound = lower_bound.max(earlier.lower_bound).min(earlier.upper_bound);
+        earlier.guarantee = earlier.guarantee.max(guarantee);
+        // The other endings speak of the later point.
+        if is_closed(&earlier, settings) && earlier.guarantee == Guarantee::Certified {
+            (earlier.status, earlier.warnings) = (Status::Optimal, Vec::new());
+        } else if !matches!(status, Status::NearlyFeasible | Status::Converged | Status::Infeasible) {
+            earlier.status = status;
+        }
         solved = earlier.into();
-        solved.outcome.lower_bound =
-            lower_bound.max(solved.outcome.lower_bound).min(solved.outcome.upper_bound);
-        solved.outcome.status = status;
     }
     Ok(solved)
 }
@@ -89,17 +94,8 @@ fn without_search(
     Ok(Some(precise.unwrap_or_else(|| outcome.into())))
 }
 
-/// The gap that counts as closed at this objective.
-fn tolerance(settings: &Settings, objective: f64) -> f64 {
-    if objective.is_finite() {
-        settings.abs_tol.max(settings.rel_tol * objective.abs())
-    } else {
-        settings.abs_tol
-    }
-}
-
 fn is_closed(outcome: &Outcome, settings: &Settings) -> bool {
-    (outcome.upper_bound - outcome.lower_bound).next_up() <= tolerance(settings, outcome.upper_bound)
+    (outcome.upper_bound - outcome.lower_bound).next_up() <= settings.tolerance(outcome.upper_bound)
 }
 
 /// For a run on the side, to this gap and for no more than so many iterations.

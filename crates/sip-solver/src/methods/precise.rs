@@ -9,7 +9,7 @@ use sip_interval::Interval;
 use sip_model::{Form, Origin, Program};
 
 use super::last_bits::{LastBits, grid};
-use super::{Solved, aside, is_closed, tolerance};
+use super::{Solved, aside, is_closed};
 use crate::job::{Job, Scope, Task, Warm};
 
 /// With a tolerance this small, one solve on a grid first tells how large rounding is.
@@ -53,7 +53,7 @@ pub(super) fn from_the_outset(
     let answer = pilot.solve(&request);
     let Some(x) = answer.x else { return Ok(None) };
     let bits = LastBits::at(program, &x, &cuts, &answer.multipliers);
-    if tolerance(settings, program.objective(&x)) > HOPELESS * bits.noise {
+    if settings.tolerance(program.objective(&x)) > HOPELESS * bits.noise {
         return Ok(None);
     }
     Refinement::new(task, settings, x, bits).solve(job, warm.bound.unwrap_or(f64::NEG_INFINITY))
@@ -68,7 +68,7 @@ pub(super) fn after_a_stall(
 ) -> Result<Option<Solved>, Error> {
     let Some(x) = stuck.x.clone().filter(|x| x.len() <= MAX_VARIABLES) else { return Ok(None) };
     let bits = LastBits::at(task.program, &x, &stuck.cuts, &stuck.multipliers);
-    if tolerance(settings, task.program.objective(&x)) > NEAR_ROUNDING * bits.noise {
+    if settings.tolerance(task.program.objective(&x)) > NEAR_ROUNDING * bits.noise {
         return Ok(None);
     }
     let solved = Refinement::new(task, settings, x, bits).solve(job, stuck.lower_bound)?;
@@ -98,7 +98,7 @@ impl<'a> Refinement<'a> {
         let (program, objective) = (task.program, task.program.objective(&x));
         let (floor, tolerance) = (
             program.objective_tape().range(program.domain(), &mut Default::default()).lo(),
-            tolerance(settings, objective),
+            settings.tolerance(objective),
         );
         let gap = tolerance
             * if objective - floor < 2.0 * EASY_GAP_SHARE * tolerance { EASY_GAP_SHARE } else { GAP_SHARE };
@@ -214,7 +214,7 @@ impl<'a> Refinement<'a> {
 
     fn about(&self, job: &Job, x: &[f64], is_fixed: &[bool]) -> Option<Program> {
         let origin = (self.gap > 0.0).then_some(Origin { x, is_fixed, accuracy: NEGLIGIBLE * self.gap })?;
-        Program::about(self.task.model, Form::Strengthened, job.options.eq_tol, &origin)
+        Program::about(self.task.model, Form::Restated, job.options.eq_tol, &origin)
     }
 
     /// The origin, the program in the step from there, and its outcome if that has a point.

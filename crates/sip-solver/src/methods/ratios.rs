@@ -5,7 +5,7 @@
 use sip_core::{Cut, Error, Outcome, Problem, Settings, Status};
 use sip_model::Ratios;
 
-use super::{aside, tolerance};
+use super::aside;
 use crate::job::{Job, Scope, Task, Warm};
 
 /// Near a normal solution the steps converge quadratically, and near a degenerate one linearly.
@@ -18,6 +18,8 @@ const BELOW: [f64; 2] = [0.55, 0.75];
 const ACCURACY: (f64, f64) = (0.2, 0.05);
 /// Until there is a point, the level starts at 1 and grows by this factor.
 const GROWTH: f64 = 1e3;
+/// The share of the tolerance that the final point gets as room. With [`BELOW`] it has to stay under 1.
+const LEVEL_ROOM: f64 = 0.2;
 
 /// None unless the model is of that kind. A run that has not closed the gap ends as stalled.
 pub(super) fn level_by_level(
@@ -36,7 +38,7 @@ pub(super) fn level_by_level(
         bound = bound.min(descent.bound_for(job, pattern)?);
     }
     let Some((level, mut x)) = descent.best else { return Ok(None) };
-    x[descent.ratios.level()] = level + 0.2 * tolerance(settings, level);
+    x[descent.ratios.level()] = level + LEVEL_ROOM * settings.tolerance(level);
     warm.cuts.extend(descent.cuts);
     (warm.x, warm.bound) = (Some(x), Some(bound.max(warm.bound.unwrap_or(bound))));
     // The loop proves the point, and if that closes the gap it ends before any search.
@@ -67,7 +69,7 @@ impl Descent<'_> {
         let (mut near, mut warm) = (None, Warm::default());
         for _ in 0..MAX_STEPS {
             let best = self.best.as_ref().map(|(level, _)| *level);
-            let gap = tolerance(self.settings, best.unwrap_or(0.0));
+            let gap = self.settings.tolerance(best.unwrap_or(0.0));
             let level = best.map_or(trial, |best| best - BELOW[ties] * gap);
             if best.is_some() && level <= bound || !level.is_finite() || job.stop().is_due() {
                 break;

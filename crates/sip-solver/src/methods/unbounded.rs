@@ -7,7 +7,7 @@ use sip_core::{Cut, Error, Guarantee, Outcome, Settings, Status};
 use sip_interval::Interval;
 use sip_model::Program;
 
-use super::{Solved, aside, is_closed, tolerance};
+use super::{Solved, aside, is_closed};
 use crate::job::{Job, Scope, Task, Warm};
 use crate::{Feasibility, Point, check};
 
@@ -21,6 +21,10 @@ const FACE_ITERATIONS: usize = 8;
 const ROUNDS: usize = 10;
 /// A ray has to keep this share of the fall that has suggested it.
 const FALL_SHARE: f64 = 1e-3;
+/// A fall of fewer tolerances than this from one box to the next may be noise.
+const LEAST_FALL: f64 = 10.0;
+/// A ray is also tried in these fractions, which take in halves up to sixths.
+const DENOMINATOR: f64 = 60.0;
 
 pub(super) fn in_growing_boxes(
     job: &mut Job,
@@ -173,7 +177,7 @@ fn proven_ray(
     let (objective, domain) = (later.outcome.upper_bound, task.program.domain());
     let fall = earlier.outcome.upper_bound - objective;
     let is_falling = fall.is_finite()
-        && fall > 10.0 * tolerance(settings, objective)
+        && fall > LEAST_FALL * settings.tolerance(objective)
         && later.outcome.guarantee == Guarantee::Certified;
     let Some((from, to)) = earlier.point().zip(later.point()).filter(|_| is_falling) else { return Ok(None) };
     let free = |j: usize, rate: f64| {
@@ -189,7 +193,7 @@ fn proven_ray(
     let candidates = [
         (scaled(&|share| share.trunc()), 1.0),
         (scaled(&|share| share.round()), 1.0),
-        (scaled(&|share| (60.0 * share).round()), 60.0),
+        (scaled(&|share| (DENOMINATOR * share).round()), DENOMINATOR),
         (step.clone(), longest),
         ((0..count).map(|j| free(j, to[j])).collect(), longest),
     ];

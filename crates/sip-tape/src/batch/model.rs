@@ -10,9 +10,7 @@ use sip_interval::{Interval, LANES, Lanes};
 use super::plan::{Number, Register};
 use crate::Basis;
 use crate::function::MAX_ORDER;
-
-/// More roundings than any radius passes through, which is a float sum of positive terms.
-pub(super) const RADIUS_ROUNDINGS: usize = 1 << 26;
+use crate::taylor::RADIUS_ROUNDINGS;
 
 /// The function lies within `radius` of `mid` + its polynomial, and between `lo` and `hi`.
 #[derive(Clone, Copy, Debug, Default)]

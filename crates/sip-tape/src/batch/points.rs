@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 use sip_interval::{Interval, LANES, Lanes};
 
-use super::model::RADIUS_ROUNDINGS;
 use super::plan::{Instruction, Number, Plan};
+use crate::taylor::RADIUS_ROUNDINGS;
 use crate::{Bundle, power_range};
 
 /// A bundle, compiled for points.

@@ -11,6 +11,9 @@ use sip_interval::{Interval, rounding_error};
 use crate::function::{Function, MAX_ORDER, Series};
 use crate::tape::{Op, Tape, Workspace};
 
+/// More roundings than any radius passes through, which is a float sum of positive terms.
+pub(crate) const RADIUS_ROUNDINGS: usize = 1 << 26;
+
 /// f(centre + radius × u) − Σ coefficientₖ × monomialₖ(u) lies in `constant`, wherever f has a value.
 #[derive(Clone, Copy, Debug)]
 pub struct Expansion<'a> {
@@ -264,7 +267,7 @@ pub(crate) fn absolute_as_line(range: Interval) -> (f64, Interval) {
 /// `constant` ± `error`, where the error is a float sum of positive terms and so a little uncertain itself.
 #[inline]
 fn widened(constant: Interval, error: f64) -> Interval {
-    constant + Interval::symmetric(error + rounding_error(1 << 26, error))
+    constant + Interval::symmetric(error + rounding_error(RADIUS_ROUNDINGS, error))
 }
 
 /// Adds the product of two polynomials without constant terms to `out`, and returns the norm of the

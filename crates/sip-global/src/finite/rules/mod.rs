@@ -19,7 +19,7 @@ use super::working::WorkingSet;
 use crate::relaxation::{Excluded, Relaxation};
 
 /// One step of the proof at a node. Each thread has its own, so its fields are its scratch space.
-pub(super) trait Rule: Send {
+pub(super) trait Rule: Send + Sync {
     /// Shrinks the node's box, whose last side is the objective, or finds it empty. Every point that
     /// meets all rows with an objective below the cutoff has to stay.
     fn apply(&mut self, visit: &mut Visit) -> Result<(), Excluded>;

@@ -17,7 +17,7 @@ use super::part::Part;
 use super::survey::Survey;
 
 /// One step of the proof for a box. Each thread has its own, so its fields are its scratch space.
-pub(super) trait Rule: Send {
+pub(super) trait Rule: Send + Sync {
     /// Lowers the cell's bound or shrinks it, as [`Cell`] allows, and may suggest its point. A rule that
     /// does not suit the box does nothing.
     fn apply(&mut self, visit: &mut Visit);

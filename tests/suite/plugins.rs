@@ -6,7 +6,7 @@ use serde_json::Value;
 use xtask::catalogue::{bounds, entries};
 use xtask::workspace::{PLUGINS, library_file};
 
-use crate::support::{Ran, example, library, sip, solve_file, solve_text, warnings};
+use crate::support::{Ran, example, library, sip, solve_file, warnings};
 
 fn counterexample(flags: &str) -> Ran {
     solve_file(&example("classic/counterexample"), flags)
@@ -114,14 +114,6 @@ fn a_bound_counts_only_on_trust_and_a_contradicted_one_is_an_error() {
     }
     let result = counterexample("--oracle lipschitz --oracle-option constant=1 --trust-oracle").json();
     assert!(result["status"] == "optimal" && result["guarantee"] == "trusted", "{result}");
-}
-
-#[test]
-fn a_bound_for_the_stated_constraint_does_not_count_in_a_chart() {
-    // Its slope in s is at most 1, but in 1/s far larger.
-    let model = "var x in [0, 2]\nminimize x\n1/(1 + (s - 3000)^2) <= x for all s in [0, inf)";
-    let result = solve_text(model, "--oracle lipschitz --oracle-option constant=1 --trust-oracle").json();
-    assert!(result["upper_bound"].as_f64().unwrap() >= 1.0, "{result}");
 }
 
 #[test]

@@ -51,3 +51,29 @@ impl Oracle for WholeConstraints<'_> {
         Ok(answer)
     }
 }
+
+#[test]
+fn an_outside_bound_counts_only_in_the_stated_coordinates() {
+    struct Sure;
+    impl Oracle for Sure {
+        fn name(&self) -> &str {
+            "sure"
+        }
+        fn maximize(&mut self, _: &Query) -> Result<Answer, OracleError> {
+            Ok(Answer::default().with_bound(sip_core::Proven::trusted(-1.0)))
+        }
+    }
+    let builder = sip_model::Builder::new();
+    let (x, s) = (builder.variable("x", 0, 1), builder.index("s", 2, f64::INFINITY));
+    builder.minimize(x);
+    builder.subject_to("tail", (1 / s).le(x).for_all([s]));
+    let t = builder.index("t", 2, 4);
+    builder.subject_to("plain", (1 / t).le(x).for_all([t]));
+    let program = Program::new(&builder.build().unwrap(), sip_model::Form::Whole, 0.0);
+    let mut oracle = WholeConstraints::new(Box::new(Sure), &program, &program);
+    for (c, constraint) in program.constraints().iter().enumerate() {
+        let bound = oracle.maximize(&Query::new(c, &[1.0])).unwrap().bound;
+        assert_eq!(bound.is_some(), constraint.name == "plain", "{constraint:?}");
+    }
+    assert!(program.has_charts());
+}

@@ -246,3 +246,19 @@ fn batches_of_points_bound_their_errors() {
         }
     });
 }
+
+/// Intervals of doubles are too blunt a reference to show a missing rounding error in a long sum.
+#[test]
+fn sums_of_waves_hold_their_values_in_higher_precision() {
+    for (seed, mut rng) in cases(200) {
+        let far = pick(&mut rng, &[1e-3, 1.0, 1e4]);
+        let wave = |k| format!("{}*{}({k}*a)", rng.i32(1..999), pick(&mut rng, &["sin", "-cos", "cos"]));
+        let sum = (1..12).map(wave).collect::<Vec<_>>().join(" + ");
+        let model = try_parse(&format!("var a in [0, 1e4]\nminimize 0\n{sum} <= 0")).unwrap();
+        let (program, a) = (Program::new(&model, Form::Whole, 0.0), far * rng.f64());
+        let value = program.precisely(0, &[a])(&[]).unwrap();
+        let mut batch = Batch::new(&as_bundle(&program.pieces()[0].branches[0]), Basis::new(1, 2));
+        batch.expand(1, |_, _| Interval::point(a));
+        assert!(batch.model(0, 0, &mut Unpacked::default()).constant.contains(value), "seed {seed}");
+    }
+}

@@ -70,3 +70,21 @@ impl<'a> Combination<'a> {
         }
     }
 }
+
+#[test]
+fn a_slope_holds_the_exact_sum() {
+    let (mut rng, centre) =
+        (fastrand::Rng::with_seed(1), Centre { x: vec![0.0], blur: vec![0.0], free: vec![0] });
+    for rows in 2..200 {
+        let (mut combination, mut exact) = (Combination::new(&centre), 0_i128);
+        for row in 1..=rows {
+            let weight = rng.i64(1 << 39..1 << 40);
+            // The last row cancels the others, so that what is left is a double.
+            let entry =
+                if row < rows { rng.i64(-1 << 40..1 << 40) } else { -(exact / i128::from(weight)) as i64 };
+            combination.add(Interval::point(weight as f64), &Row::exact([(0, entry as f64)], 0.0));
+            exact += i128::from(weight) * i128::from(entry);
+        }
+        assert!(combination.slope(0).contains(exact as f64), "{rows} rows");
+    }
+}

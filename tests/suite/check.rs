@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Ran, sip, warnings};
+use crate::support::{Ran, sip, solve_text, warnings};
 
 fn check(model: &str, point: &str) -> Ran {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -78,4 +78,32 @@ fn a_bad_point_file_is_named_for_what_it_is() {
     ] {
         check(NEEDLE, point).assert_refused(2, cause);
     }
+}
+
+#[test]
+fn alternatives_report_their_stated_values() {
+    for (constraint, value) in [
+        ("x <= 1 or 1000*x <= -5000", -0.5),
+        ("x*y <= 1 or 1000*x*y <= -5000 for all y in [0, 1]", -0.5),
+        ("x - y^2 <= 3 or y^2*x >= 5 for all y in [1, inf)", -3.5),
+    ] {
+        let model = format!("var x in [0.5, 1]\nminimize x\n{constraint}");
+        for result in [check(&model, r#"{"x": 0.5}"#).json(), solve_text(&model, "").json()] {
+            let number = |key: &str| result["constraints"][0][key].as_f64().unwrap();
+            assert!((number("value") - value).abs() < 1e-3 && number("bound") >= value - 1e-5, "{result}");
+        }
+    }
+}
+
+#[test]
+fn no_tolerance_excuses_an_alternative_without_a_value() {
+    let model = "var x in [0, 1]\nminimize x\n-y*log(y) <= x or x >= 3 for all y in [0, 1]";
+    assert_ne!(solve_text(model, "--feas-tol 1e-6").json()["status"], "nearly_feasible");
+    assert!(check(model, r#"{"x": 1}"#).json()["constraints"][0]["bound"].is_null());
+}
+
+#[test]
+fn a_range_that_has_moved_past_its_bounds_gets_no_bound() {
+    let result = check("var x in [0, 1]\nminimize x\ny <= 2 for all y in [0, x]", r#"{"x": 3}"#).json();
+    assert!(result["status"] == "infeasible" && result["constraints"][0]["bound"].is_null(), "{result}");
 }

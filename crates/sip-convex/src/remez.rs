@@ -143,6 +143,11 @@ impl Reference {
         }
         // The last call met the earlier points, and the oracle finds again any that x has left since.
         let first = std::mem::replace(&mut self.seen, instances.all.len()) % instances.all.len().max(1);
+        // But an end of a range is found in the very same place, and so is not stored again.
+        let is_at_an_end = |instance: &Instance| {
+            let index = &instances.program.constraints()[instance.constraint].indices[0];
+            instance.position.is_some_and(|y| y == index.lower || y == index.upper)
+        };
         for round in 0..MAX_ROUNDS {
             let excess = |(cut, instance): (usize, &Instance)| {
                 let row = row_of(instance)?;
@@ -155,7 +160,7 @@ impl Reference {
                 .all
                 .iter()
                 .enumerate()
-                .skip(first)
+                .filter(|&(cut, instance)| cut >= first || is_at_an_end(instance))
                 .filter_map(excess)
                 .filter(|(_, excess)| *excess > 0.0)
                 .collect();

@@ -293,6 +293,7 @@ impl Builder {
         indices.iter().try_for_each(|&index| claim(&mut names, name_of(index)))?;
         let bound: FxHashSet<u32> = indices.iter().copied().collect();
         let limits = indices.iter().filter_map(|index| known.limits.get(index)).flatten();
+        let has_moving_range = limits.clone().next().is_some();
         conditions.extend(limits.map(|&body| Comparison { body, is_equality: false }));
         let roots: Vec<Id> =
             conditions.iter().chain(alternatives.iter().flatten()).map(|part| part.body).collect();
@@ -300,7 +301,7 @@ impl Builder {
         if let Some(stray) = used.filter_map(as_index).find(|index| !bound.contains(index)) {
             return Err(ModelError::UnboundIndex(name_of(stray).clone()));
         }
-        Ok(Statement { name: name.to_owned(), alternatives, indices, conditions })
+        Ok(Statement { name: name.to_owned(), alternatives, indices, conditions, has_moving_range })
     }
 }
 

@@ -129,6 +129,8 @@ pub(crate) struct Statement {
     pub(crate) alternatives: Vec<Vec<Comparison<Id>>>,
     pub(crate) indices: Vec<u32>,
     pub(crate) conditions: Vec<Comparison<Id>>,
+    /// Whether an index's range has been worked out from other bounds.
+    pub(crate) has_moving_range: bool,
 }
 
 /// A semi-infinite program, as [`crate::Builder::build`] returns it.
@@ -177,6 +179,12 @@ impl Model {
         }
         model.graph.refresh(|variable| model.variables[variable as usize].outer());
         model
+    }
+
+    /// For the objective and then each constraint: whether its index ranges rest on the variables' bounds.
+    #[doc(hidden)]
+    pub fn moving_ranges(&self) -> impl Iterator<Item = bool> {
+        [&self.objective].into_iter().chain(&self.constraints).map(|statement| statement.has_moving_range)
     }
 
     /// Whether the variable at this position takes whole numbers only.

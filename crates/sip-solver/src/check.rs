@@ -125,7 +125,12 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
                 (is_refuted || finding.is_violated, is_proven && finding.holds_within(0.0));
         }
     }
-    let summary = Summary::new(model, &program, &x, &verdict.findings);
+    let mut summary = Summary::new(model, &program, &x, &verdict.findings);
+    // Outside the variables' bounds, such an index may leave the range that has been searched.
+    let reports = [&mut summary.objective].into_iter().chain(&mut summary.constraints);
+    for (report, _) in reports.zip(model.moving_ranges()).filter(|(_, moves)| *moves && widened.is_some()) {
+        report.bound = f64::INFINITY;
+    }
     warnings.extend(verdict.warnings.into_iter().chain(summary.empty_sets(&program)));
     warnings.extend(
         summary.objective.undefined.map(|operation| format!("`{operation}` in the objective has no value")),

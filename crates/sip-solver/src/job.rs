@@ -189,7 +189,7 @@ impl<'a> Job<'a> {
         solver = warm.x.clone().into_iter().fold(solver, Solver::start);
         solver = warm.bound.map(Proven::certified).into_iter().fold(solver, Solver::known_bound);
         let (settings, resources) = (self.within_limits(settings, scope), self.resources.clone());
-        if program.has_moving_sets() || program.has_charts() {
+        if program.has_moving_sets() || program.has_branches() || program.has_charts() {
             let (mut settings, stop) = (settings.clone(), self.stop());
             solver = solver.second_opinion(move |x, feas_tol| {
                 settings.time_limit = stop.time_left();
@@ -242,10 +242,16 @@ impl<'a> Job<'a> {
         program: &Program,
         x: &[f64],
     ) -> Result<Summary, Error> {
+        let x = &fitted(x, program);
         let verdict = examine(program, x, &self.settings(), &self.resources)?;
         self.record.calls.llp += verdict.calls.llp;
         Ok(Summary::new(model, program, x, &verdict.findings))
     }
+}
+
+/// Whether a kinked objective gets a level depends on the box, so a point may have one too many or too few.
+pub(crate) fn fitted(x: &[f64], program: &Program) -> Vec<f64> {
+    x.iter().copied().chain([0.0]).take(program.variables().len()).collect()
 }
 
 /// Whether `x` is within `feas_tol` of each constraint as it is stated. The loop may measure something far less.

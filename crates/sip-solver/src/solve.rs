@@ -103,8 +103,15 @@ fn into_solution(mut job: Job, task: Task, solved: Solved) -> Result<Solution, E
 
     if let Some((x, point)) = outcome.x.as_ref().zip(point) {
         let mut summary = Summary::new(model, program, x, &outcome.findings);
-        if program.has_moving_sets() {
+        if program.has_moving_sets() || program.has_branches() {
             summary = on_the_true_sets(&mut job, model, summary, &point, &mut solution)?;
+        }
+        if program.has_moving_sets() && solution.status == Status::Stalled {
+            job.warnings.push(
+                "an index set depends on x, and the lower bound comes from a relaxation that ignores each set's \
+                 edge: its value may lie below the infimum"
+                    .into(),
+            );
         }
         job.warnings.extend(
             summary.empty_sets(program).filter(|_| !program.has_moving_sets() || !solution.is_feasible()),
@@ -134,7 +141,7 @@ fn lower_to_the_worst_case(settings: &Settings, summary: &Summary, solution: &mu
     }
 }
 
-/// The loop knows φ, but the user asks about g on the index sets as they are at `x`.
+/// The loop knows φ with its branches scaled, but the user asks about g on the index sets as they are at `x`.
 fn on_the_true_sets(
     job: &mut Job,
     model: &Model,
@@ -151,12 +158,5 @@ fn on_the_true_sets(
         }
     }
     lower_to_the_worst_case(&job.options.settings, &summary, solution);
-    if solution.status == Status::Stalled {
-        job.warnings.push(
-            "an index set depends on x, and the lower bound comes from a relaxation that ignores each set's \
-             edge: its value may lie below the infimum"
-                .into(),
-        );
-    }
     Ok(summary)
 }

@@ -69,11 +69,11 @@ pub(crate) fn rewrite(model: &Model, form: Form, eq_tol: f64) -> Draft {
     if form == Form::Restated {
         ridges::follow_ridges(&mut draft);
     }
-    conditions::settle_conditions(
-        &mut draft,
-        !matches!(form, Form::Literal | Form::RestatedLiteral | Form::Written),
-    );
-    balance::balance_branches(&mut draft);
+    let is_for_cuts = !matches!(form, Form::Literal | Form::RestatedLiteral | Form::Written);
+    conditions::settle_conditions(&mut draft, is_for_cuts);
+    if is_for_cuts {
+        balance::balance_branches(&mut draft);
+    }
     draft
 }
 

@@ -11,6 +11,7 @@ use sip_tape::{Function, Workspace};
 use super::needs::{Need, may_jump, strictly};
 use super::{Branch, Claim, Domain, Draft, Role};
 use crate::graph::{Binary, Id, has};
+use crate::model::Declared;
 
 /// Pairs of points in more indices than this are too many to search.
 const MAX_INDICES: usize = 4;
@@ -64,13 +65,14 @@ fn rates(draft: &Draft, guard: &Claim, condition: Id) -> Option<Vec<f64>> {
     if draft.graph.has(condition, has::RISK) || indices.clone().any(|index| index.inner().is_empty()) {
         return None;
     }
-    let sides: Vec<Interval> =
-        draft.variables.iter().chain(indices).map(|declared| declared.outer()).collect();
+    let level = draft.has_level.then_some(draft.objective_range);
+    let variables = draft.variables.iter().map(Declared::outer).chain(level);
+    let sides: Vec<Interval> = variables.chain(indices.map(Declared::outer)).collect();
     let (tape, mut work) = (draft.taping(guard)(condition), Workspace::default());
     let mut slopes = sides.clone();
     tape.range(&sides, &mut work);
     tape.slopes(&mut slopes, &mut work);
-    slopes[draft.variables.len()..]
+    slopes[sides.len() - guard.indices.len()..]
         .iter()
         .map(|slopes| slopes.is_bounded().then(|| slopes.magnitude()))
         .collect()

@@ -4,17 +4,27 @@ use sip_interval::Interval;
 use sip_precise::Ball;
 
 use super::Program;
-use crate::graph::Id;
+use crate::Source;
+use crate::graph::{Id, has};
+use crate::passes::Claim;
 use crate::restated::Expansions;
 
 impl Program {
-    /// Whether some constraint is a multiple of what was stated, or has other indices.
+    /// Whether some constraint [`is_charted`](Self::is_charted).
     #[doc(hidden)]
     pub fn has_charts(&self) -> bool {
         self.pieces.iter().any(|piece| piece.claim.chart.is_some())
     }
 
-    /// Whether this one is.
+    /// Whether a statement has branches, whose values are the stated ones only in a literal form.
+    #[doc(hidden)]
+    pub fn has_branches(&self) -> bool {
+        self.pieces
+            .iter()
+            .any(|piece| piece.branches.len() > 1 && !matches!(piece.claim.source, Source::Implied(_)))
+    }
+
+    /// Whether a constraint is a multiple of what was stated, or has other indices.
     #[doc(hidden)]
     pub fn is_charted(&self, constraint: usize) -> bool {
         self.pieces[constraint].claim.chart.is_some()
@@ -53,7 +63,11 @@ impl Program {
     /// An upper bound on what was stated, from one on the constraint.
     #[doc(hidden)]
     pub fn stated_bound(&self, constraint: usize, bound: f64) -> f64 {
-        match &self.pieces[constraint].claim.chart {
+        let Claim { branches, chart, .. } = &self.pieces[constraint].claim;
+        let may_lack_a_value = || branches.iter().any(|branch| self.graph.has(branch.root, has::RISK));
+        match chart {
+            // A branch that misses its domain, by however little, has no value to be bounded.
+            _ if bound > 0.0 && branches.len() > 1 && may_lack_a_value() => f64::INFINITY,
             Some(chart) if bound.is_finite() => {
                 let factors = Some(self.graph.range(chart.factor).abs()).filter(|range| !range.is_empty());
                 (factors.unwrap_or(Interval::NON_NEGATIVE) * bound).hi()

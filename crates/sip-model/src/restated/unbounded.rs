@@ -70,23 +70,33 @@ impl Model {
             leaves.insert(own, graph.add(centre, step));
         }
         let objective = cutoff.is_finite().then(|| self.objective.at_most(graph.double(cutoff), graph));
-        let is_plain = |statement: &&Statement| {
-            let is_moving = |condition: &Comparison<Id>| self.graph.has(condition.body, has::VARIABLE);
-            statement.alternatives.len() == 1 && !statement.conditions.iter().any(is_moving)
-        };
         let (width, mut constraints) = (graph.double(eq_tol), Vec::new());
+        let scaled = |graph: &mut Graph, body: Id| {
+            let body = graph.with_leaves(body, has::VARIABLE, &leaves);
+            let body = Orders::new(graph, r).leading(body).ok()?.power.rest;
+            Some(Comparison { body, is_equality: false })
+        };
+        let is_moving = |part: &Comparison<Id>| self.graph.has(part.body, has::VARIABLE);
         // Leaving a statement out only adds points.
-        for statement in self.constraints.iter().chain(&objective).filter(is_plain) {
+        for statement in self.constraints.iter().chain(&objective) {
+            let mut statement = statement.clone();
+            // Where a condition or an alternative has no value it is false, which a scaled one might hide.
+            let mut scale = |part: &mut Comparison<Id>| {
+                let is_safe = !part.is_equality && !self.graph.has(part.body, has::RISK);
+                !is_moving(part) || is_safe && scaled(graph, part.body).map(|own| *part = own).is_some()
+            };
+            if !statement.conditions.iter_mut().all(&mut scale) {
+                continue;
+            } else if statement.alternatives.len() > 1 {
+                let is_scaled = statement.alternatives.iter_mut().flatten().all(scale);
+                constraints.extend(is_scaled.then_some(statement));
+                continue;
+            }
             for &Comparison { body, is_equality } in &statement.alternatives[0] {
-                let body = graph.with_leaves(body, has::VARIABLE, &leaves);
                 let sides = [body, graph.negate(body)].map(|side| graph.sub(side, width));
                 for side in if is_equality { sides.to_vec() } else { vec![body] } {
-                    let rest = Orders::new(graph, r).leading(side).map(|term| term.power.rest);
-                    let inequality = |body: Id| Statement {
-                        alternatives: vec![vec![Comparison { body, is_equality: false }]],
-                        ..statement.clone()
-                    };
-                    constraints.extend(rest.map(inequality));
+                    let alone = |part| Statement { alternatives: vec![vec![part]], ..statement.clone() };
+                    constraints.extend(scaled(graph, side).map(alone));
                 }
             }
         }

@@ -11,7 +11,7 @@ use sip_core::{Error, Guarantee, Outcome, Settings, Status};
 use sip_model::Program;
 pub(crate) use small::refine_a_small_optimum;
 
-use crate::job::{Job, Task, Warm};
+use crate::job::{Job, Task, Warm, fitted};
 
 /// An outcome for the user's model.
 pub(crate) struct Solved {
@@ -42,6 +42,7 @@ impl Solved {
 }
 
 pub(crate) fn solve(job: &mut Job, task: Task, mut warm: Warm, settings: &Settings) -> Result<Solved, Error> {
+    warm.x = warm.x.map(|x| fitted(&x, task.program));
     let mut direct = None;
     if let Some(solved) = without_search(job, task, &mut warm, settings)? {
         if solved.outcome.status != Status::Stalled || solved.program.is_some() {

@@ -84,14 +84,14 @@ impl Basis {
         gradient: &mut [f64],
         monomials: &mut Vec<f64>,
     ) -> f64 {
-        monomials.clear();
-        monomials.push(1.0);
-        for &(shorter, variable) in &self.factors {
-            monomials.push(monomials[shorter] * u[variable]);
+        monomials.resize(2 * coefficients.len(), 0.0);
+        let (monomials, weights) = monomials.split_at_mut(coefficients.len());
+        monomials[0] = 1.0;
+        for (position, &(shorter, variable)) in self.factors.iter().enumerate() {
+            monomials[position + 1] = monomials[shorter] * u[variable];
         }
         // Backwards, as in Horner's rule, each monomial passes its weight on to the shorter one.
-        monomials.extend_from_slice(coefficients);
-        let (monomials, weights) = monomials.split_at_mut(coefficients.len());
+        weights.copy_from_slice(coefficients);
         gradient.fill(0.0);
         for (position, &(shorter, variable)) in self.factors.iter().enumerate().rev() {
             gradient[variable] += weights[position + 1] * monomials[shorter];

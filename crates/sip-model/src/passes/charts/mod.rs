@@ -205,11 +205,21 @@ fn divided(
         *condition = orders.leading(*condition).map_or(*condition, |term| term.power.rest);
     }
     if claim.branches.len() > 1 {
-        for branch in claim.branches.iter_mut().filter(|_| safe_branches) {
-            branch.root = orders.leading(branch.root)?.power.rest;
+        if safe_branches {
+            let before = claim.clone();
+            for branch in &mut claim.branches {
+                branch.root = orders.leading(branch.root)?.power.rest;
+            }
+            // Each branch has a factor of its own, so the claim's is that of whichever is least.
+            let graph = &mut draft.graph;
+            let [stated, scaled] = [&before, &claim].map(|own| {
+                own.branches[1..]
+                    .iter()
+                    .fold(own.body(), |least, next| graph.binary(Binary::Min, least, next.root))
+            });
+            let ratio = graph.binary(Binary::Div, stated, scaled);
+            claim.chart.iter_mut().for_each(|chart| chart.factor = graph.mul(chart.factor, ratio));
         }
-        let unknown = if safe_branches { draft.graph.opaque(Interval::NON_NEGATIVE) } else { one };
-        claim.chart.iter_mut().for_each(|chart| chart.factor = draft.graph.mul(chart.factor, unknown));
         return Ok((Some(claim), one));
     }
     // The level has to keep its slope of −1, so a worst case is not scaled.

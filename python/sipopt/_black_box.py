@@ -52,8 +52,17 @@ def minimize(
 
 
 def _on_lists(function: Callable[..., float]) -> Callable[..., float]:
-    return lambda *points: float(function(*map(np.array, points)))
+    def number(*points: list[float]) -> float:
+        value = np.asarray(function(*map(np.array, points)))
+        if value.size != 1 or value.dtype == bool:
+            raise TypeError(f"each function returns one number, with g <= 0 where it holds, not {value!r}")
+        return float(value.item())
+
+    return number
 
 
 def _ranges(bounds: Bounds) -> list[tuple[float, float]]:
+    bounds = list(bounds)
+    if any(np.shape(pair) != (2,) for pair in np.array(bounds, object)):
+        raise TypeError("bounds are a list of pairs, such as [(0, 1)]")
     return [(-math.inf if low is None else low, math.inf if high is None else high) for low, high in bounds]

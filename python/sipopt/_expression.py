@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import operator
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -41,6 +42,10 @@ def _binary(name: str) -> tuple[Callable[[Expression, Operand], Expression], ...
 
 def _comparison(name: str) -> Callable[[Expression, Operand], Relation]:
     return lambda a, b: UFUNCS[name](a, b)
+
+
+def _as_in_numpy(name: str) -> Callable[..., Any]:
+    return lambda a, *rest, **keywords: getattr(np, name)(a, *rest, **keywords)
 
 
 class Expression:
@@ -100,13 +105,21 @@ class Expression:
 
     flatten = ravel
 
+    def copy(self) -> Expression:
+        """Itself, since it never changes."""
+        return self
+
+    squeeze, cumsum, clip, trace, diagonal = map(
+        _as_in_numpy, ["squeeze", "cumsum", "clip", "trace", "diagonal"]
+    )
+
     def dot(self, other: Operand) -> Expression:
         """The matrix product, or the plain one with a number."""
         return binary("matmul" if self.ndim and array(other).ndim else "multiply", self, other)
 
     def sum(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The sum of all entries, or along some axes."""
-        return reduce("add", self, axis, keepdims)
+        return self._joined("add", axis, keepdims)
 
     def prod(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The product of all entries, or along some axes."""
@@ -114,11 +127,11 @@ class Expression:
 
     def max(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The greatest entry. For the greatest value over an index, see `Model.minimize_worst`."""
-        return reduce("maximum", self, axis, keepdims)
+        return self._joined("maximum", axis, keepdims)
 
     def min(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The least entry. For the least value over an index, see `Model.maximize_worst`."""
-        return reduce("minimum", self, axis, keepdims)
+        return self._joined("minimum", axis, keepdims)
 
     def mean(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """The mean of all entries, or along some axes."""
@@ -169,13 +182,20 @@ class Expression:
     def __bool__(self) -> NoReturn:
         raise TypeError("an expression is neither true nor false: write np.where(condition, a, b)")
 
-    def __float__(self) -> NoReturn:
-        raise TypeError(
-            "an expression is no number: write np.sin for math.sin, np.maximum for max, "
-            "and result[x] for a variable's value"
-        )
+    def __xor__(self, other: Operand) -> NoReturn:
+        raise TypeError("a power is written with **")
 
-    __int__ = __complex__ = __float__
+    def __and__(self, other: Operand) -> NoReturn:
+        raise TypeError("around & and |, comparisons need brackets: (a <= x) & (x <= b)")
+
+    __rxor__ = __xor__
+    __rand__ = __or__ = __ror__ = __and__
+
+    def __float__(self) -> float:
+        return float(self._numbers().item())
+
+    def __complex__(self) -> complex:
+        return complex(self._numbers().item())
 
     def __repr__(self) -> str:
         return f"<{'complex ' * self._is_complex}expression of shape {self.shape}>"
@@ -189,9 +209,12 @@ class Expression:
     def __deepcopy__(self, memo: object) -> Expression:
         return self
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[np.object_]:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         if dtype is not None and np.dtype(dtype) != object:
-            self.__float__()
+            return self._numbers().astype(dtype)
+        # NumPy takes an array of objects to be real, and its `imag` would be zero.
+        if self._is_complex:
+            raise TypeError("a NumPy array cannot hold complex expressions: write sipopt.array([...])")
         entries = np.empty(self.shape, object)
         for place in np.ndindex(self.shape):
             entries[place] = self[place] if place else self
@@ -209,16 +232,32 @@ class Expression:
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         if function not in FUNCTIONS:
-            raise TypeError(
-                f"sip has no `{function.__module__}.{function.__name__}`; "
-                "it may work entry by entry on np.asarray(expression)"
-            )
+            raise TypeError(f"sip has no `{function.__module__}.{function.__name__}`")
         return FUNCTIONS[function](*arguments, **keywords)
 
     @cached_property
     def _positions(self) -> NDArray[np.intp]:
         """Each entry's place. NumPy rearranges these, so every layout rule is its own."""
         return np.arange(self.size).reshape(self.shape)
+
+    def _numbers(self) -> NDArray[Any]:
+        parts = self._graph.numbers(self._id)
+        if parts is None:
+            raise TypeError(
+                "an expression is no number: write np.sin for math.sin, np.maximum for max, "
+                "and result[x] for a variable's value"
+            )
+        values = np.array(parts, float).view(complex).reshape(self.shape)
+        return values if self._is_complex else values.real
+
+    def _joined(self, name: str, axis: Axis, keepdims: bool) -> Expression:
+        if not self.shape and self._graph.has_index(self._id):
+            warnings.warn(
+                "max, min, sum and mean join an array's entries, not the values of an index, so this one "
+                "changes nothing; a constraint holds for all values anyway, and see minimize_worst",
+                stacklevel=3,
+            )
+        return reduce(name, self, axis, keepdims)
 
     def _take(self, positions: Any) -> Expression:
         return _take(self._graph, [self._id], positions)
@@ -246,6 +285,8 @@ def _unpacked(operand: Operand) -> Expression | NDArray[Any]:
     """An array of numbers, or else the expression that a list with expressions in it spells."""
     if isinstance(operand, list | tuple) and _needs_care(operand):
         return rearrange(lambda *parts: np.stack(parts), operand)
+    if np.ma.is_masked(operand):
+        raise TypeError("a masked entry has no value: leave it out with compressed(), or use filled()")
     values = np.asarray(operand.toarray() if hasattr(operand, "toarray") else operand)
     if values.dtype == object and any(isinstance(entry, Expression | complex) for entry in values.flat):
         return rearrange(lambda *parts: np.reshape(parts, values.shape), values.flat)
@@ -304,7 +345,14 @@ def unary(name: str, operand: Operand) -> Expression:
 def binary(name: str, left: Operand, right: Operand) -> Expression:
     """Apply the function of two arguments that NumPy gives this name."""
     graph, (a, b) = gather([left, right])
+    is_ambiguous = name == "power" or name == "multiply" and a.ndim and b.ndim
+    if is_ambiguous and any(map(_is_a_matrix_class, [left, right])):
+        raise TypeError("for a matrix class, * and ** mean matrix products: write @, or make it an array")
     return Expression(graph, graph.binary(name, a._id, b._id))
+
+
+def _is_a_matrix_class(operand: Operand) -> bool:
+    return any(kind.__name__ in ("matrix", "spmatrix") for kind in type(operand).__mro__)
 
 
 def reduce(name: str, operand: Operand, axis: Axis = None, keepdims: bool = False) -> Expression:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Iterable, Sequence, Sized
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
 from . import _native
-from ._expression import Expression, ModelGraph, Operand, gather, rearrange
+from ._expression import Expression, ModelGraph, Operand, gather, rearrange, reduce
 from ._native import ModelError
 from ._problem import Problem
 from ._relation import Relation, statable
@@ -105,6 +105,15 @@ class Model(Problem):
         An end may be infinite, an array, or an expression of variables and earlier indices. `closed`
         says which ends belong to the range: with "right", a constraint may be 0/0 at the lower one.
         """
+        if (
+            upper is None
+            and isinstance(lower, list | tuple | np.ndarray)
+            and np.size(_split(lower, -math.inf)[1]) > 1
+        ):
+            raise TypeError(
+                "an array alone would be the lower ends of several indices: write index(name, lower, upper), "
+                "with np.inf for no end, or index_among for a finite set"
+            )
         ends = self._ends(lower, upper, shape, closed)
         index = Expression(self._graph, self._graph.declare("index", _checked_name(name), ends))
         self._links += [(index._id, end.values) for end in ends if self._graph.has_index(end.values)]
@@ -120,6 +129,8 @@ class Model(Problem):
     ) -> Expression:
         """Declare indices, each of which runs over a union of ranges, such as `[(0, 1), (2, 3)]`."""
         pairs = list(ranges)
+        if not all(isinstance(pair, Sized) and len(pair) == 2 for pair in pairs):
+            raise TypeError("the ranges are a list of pairs, such as [(0, 1), (2, 3)]")
         ends = self._ends([lower for lower, _ in pairs], [upper for _, upper in pairs], len(pairs), closed)
         return Expression(self._graph, self._graph.union(_checked_name(name), _checked_shape(shape), ends))
 
@@ -130,8 +141,8 @@ class Model(Problem):
     def subject_to(self, *constraints: Relations, name: str | None = None, where: Relations = ()) -> None:
         """Require each comparison for all values of its indices that meet the conditions in `where`.
 
-        The default names are c1, c2 and so on. An array's entries are named as in `c1[0]`, and
-        several relations under one name as in `name.1`.
+        All entries of `where` apply to every constraint. The default names are c1, c2 and so on. An
+        array's entries are named as in `c1[0]`, and several relations under one name as in `name.1`.
         """
         relations = [relation for each in constraints for relation in _listed(each)]
         # One call for all of them, so that a mistake adds none.
@@ -170,6 +181,9 @@ class Model(Problem):
             f"<model with the variables {sorted(self._variables)} and {len(self._constraints)} constraints>"
         )
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a model cannot be copied or pickled: call the function that builds it again")
+
     def _finished(self) -> _native.Model:
         if self._objective is None:
             raise ModelError("the model has no objective; for any feasible point, write minimize(0)")
@@ -186,7 +200,7 @@ class Model(Problem):
             raise ModelError(f"the objective has the shape {aim.shape}: write its sum, its norm, or {worst}")
         if where is None and self._graph.has_index(aim._id):
             raise ModelError(f"the objective mentions an index: write {worst}")
-        single = aim.min() if is_maximum else aim.max()
+        single = reduce("minimum" if is_maximum else "maximum", aim)
         self._objective = (single._id, is_maximum, self._scope(() if where is None else where))
         self._built = None
 

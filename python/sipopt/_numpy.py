@@ -17,7 +17,7 @@ arcsin arccos arctan sinh cosh tanh arcsinh arccosh arctanh erf erfc"""
 _BINARY = "add subtract multiply divide power matmul maximum minimum hypot eval_chebyt eval_legendre"
 # These move the entries of their first argument about.
 _LAYOUTS = """reshape ravel transpose squeeze expand_dims swapaxes moveaxis broadcast_to flip flipud fliplr
-roll tile repeat take delete diagonal atleast_1d atleast_2d copy"""
+roll tile repeat take delete diagonal copy"""
 # These do so with a list of arrays.
 _JOINS = "concatenate stack hstack vstack dstack column_stack"
 # These do so too, and fill the gaps with zeros.
@@ -26,6 +26,11 @@ _SPARSE_LAYOUTS = "diag diagflat tril triu"
 
 def _layout(function: Callable[..., Any], a: Operand, *rest: Any, **keywords: Any) -> Expression:
     return rearrange(lambda positions: function(positions, *rest, **keywords), [a])
+
+
+def _each_layout(function: Callable[..., Any], *arrays: Operand) -> Expression | tuple[Expression, ...]:
+    results = tuple(_layout(function, a) for a in arrays)
+    return results[0] if len(results) == 1 else results
 
 
 def _join(function: Callable[..., Any], parts: Sequence[Operand], *rest: Any, **keywords: Any) -> Expression:
@@ -40,12 +45,51 @@ def _method(name: str, a: Operand, *rest: Any, **keywords: Any) -> Any:
     return getattr(array(a), name)(*rest, **keywords)
 
 
-def _clip(a: Operand, a_min: Operand = None, a_max: Operand = None) -> Expression:
-    raised = array(a) if a_min is None else binary("maximum", a, a_min)
-    return raised if a_max is None else binary("minimum", raised, a_max)
+def _clip(
+    a: Operand, a_min: Operand = None, a_max: Operand = None, *, min: Operand = None, max: Operand = None
+) -> Expression:
+    limits = [
+        ("maximum", a_min, -np.inf),
+        ("maximum", min, -np.inf),
+        ("minimum", a_max, np.inf),
+        ("minimum", max, np.inf),
+    ]
+    for name, limit, infinity in limits:
+        if limit is not None and not (isinstance(limit, float) and limit == infinity):
+            a = binary(name, a, limit)
+    return array(a)
+
+
+def _inner(left: Operand, right: Operand) -> Expression:
+    a, b = array(left), array(right)
+    return a.dot(b.T if a.ndim else b)
+
+
+def _kron(left: Operand, right: Operand) -> Expression:
+    a, b = array(left), array(right)
+    ones = [np.ones(each.shape, int) for each in (a, b)]
+    return rearrange(lambda places: np.kron(places, ones[1]), [a]) * rearrange(
+        lambda places: np.kron(ones[0], places), [b]
+    )
+
+
+def _convolve(left: Operand, right: Operand, mode: str = "full") -> Expression:
+    a, v = sorted([array(left).reshape(-1), array(right).reshape(-1)], key=len, reverse=True)
+    spans = {
+        "full": (0, len(a) + len(v) - 1),
+        "same": ((len(v) - 1) // 2, len(a)),
+        "valid": (len(v) - 1, len(a) - len(v) + 1),
+    }
+    if mode not in spans:
+        raise ValueError(f"the mode must be one of {list(spans)}, not {mode!r}")
+    first, count = spans[mode]
+    lags = np.subtract.outer(first + np.arange(count), np.arange(len(v)))
+    return rearrange(lambda _zero, _a: np.where((lags >= 0) & (lags < len(a)), lags + 1, 0), [0, a]) @ v
 
 
 def _differences(a: Expression, n: int = 1, axis: int = -1) -> Expression:
+    if n < 0:
+        raise ValueError("the order of a difference must be 0 or more")
     rest = _layout(np.moveaxis, a, axis, 0)
     for _ in range(n):
         rest = rest[1:] - rest[:-1]
@@ -105,7 +149,11 @@ FUNCTIONS.update(
         np.zeros_like: lambda a: np.zeros(a.shape),
         np.ones_like: lambda a: np.ones(a.shape),
         np.append: lambda a, b, axis=None: _join(np.concatenate, [a, b], axis),
-        np.inner: lambda a, b: array(a).dot(array(b).T),
+        np.inner: _inner,
+        np.kron: _kron,
+        np.convolve: _convolve,
+        np.atleast_1d: functools.partial(_each_layout, np.atleast_1d),
+        np.atleast_2d: functools.partial(_each_layout, np.atleast_2d),
         np.vdot: lambda a, b: array(a).ravel().conj() @ array(b).ravel(),
         np.outer: lambda a, b: array(a).reshape(-1, 1) * array(b).ravel(),
         np.trace: lambda a, offset=0: _layout(np.diagonal, a, offset).sum(-1),

@@ -43,7 +43,7 @@ class Problem(ABC):
             start: A known point, or an earlier result to resume from.
             oracle: "auto", "global", "local", a plugin's name or path, or a function of a `Query` that
                 returns a point, a row for each of several points, None or an `Answer`. However poor it
-                is, the result stays true. It is called on another thread, and its exceptions reach here.
+                is, the result stays true. It runs on the solver's thread, and its exceptions reach here.
             oracle_options: Options for a plugin.
             plugin_dirs: Folders to search for plugins before `SIP_PLUGIN_PATH`.
             trust_oracle: Take the oracle's upper bounds as proof, which makes the result "trusted".

@@ -55,7 +55,8 @@ class Relation:
     def __bool__(self) -> NoReturn:
         raise TypeError(
             "a comparison of expressions is neither true nor false: write (a <= x) & (x <= b) for "
-            "a <= x <= b, | for `or`, np.where for `if`, and np.maximum for max"
+            "a <= x <= b, | for `or`, np.where for `if`, np.maximum for max, and "
+            "sipopt.array for np.array"
         )
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
@@ -104,7 +105,7 @@ def checked(relation: object) -> Relation:
     if not isinstance(relation, Relation):
         raise TypeError(
             f"expected a comparison of expressions, not {type(relation).__name__}; "
-            "around & and |, comparisons need brackets"
+            "a name goes in name=, and around & and |, comparisons need brackets"
         )
     return relation
 

@@ -66,7 +66,10 @@ def _place(entries: dict[str, float] | None) -> dict[str, Any] | None:
 
 
 def _index_points(places: list[dict[str, Any]]) -> list[IndexPoint]:
-    return [IndexPoint(each["constraint"], as_indices(each["y"]), each["multiplier"], each.get("undefined")) for each in places]
+    return [
+        IndexPoint(each["constraint"], as_indices(each["y"]), each["multiplier"], each.get("undefined"))
+        for each in places
+    ]
 
 
 def _write(path: str | os.PathLike[str], text: str) -> None:

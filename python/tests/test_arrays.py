@@ -41,6 +41,12 @@ FORMULAS = [
     "np.polyval(x[0], x) + np.where(POINT > 0.5, x, -1)",
     "np.array([x[0, 0], 2, x[1, 1]]) @ MATRIX",
     "np.add([[x[0, 0], 1], [2.5, x[1, 2]]], x[0, 1]) + sum(x[0])",
+    "np.kron(x, MATRIX) + np.kron(MATRIX, x) + np.inner(x[0, 0], MATRIX)[0, 1]",
+    *(
+        f"np.convolve(x[0], MATRIX[0], '{mode}') - np.convolve(x[:, 0], x.ravel(), '{mode}')[0]"
+        for mode in ["full", "same", "valid"]
+    ),
+    "x.clip(0.35, np.inf).copy().cumsum(0)[None].squeeze() + np.atleast_2d(x[0], x[1])[1]",
     "np.exp(2j * x) / (1 + 1j * x) ** 3 + np.conj(x + 2j) * np.sqrt(x - 1j)",
     "abs(x + 1j) + np.real(x * (2 + 3j)) - (x * (2 + 3j)).imag",
 ]
@@ -98,3 +104,15 @@ def test_pi_and_large_integers_are_exact(exact, rounded):
         x = m.variable("x", lower=bound)
         m.minimize(0)
         assert (m.check({x: rounded}).status == "feasible") == (bound is rounded)
+
+
+def test_a_constant_gives_its_numbers():
+    knots, coefficients, grid = [0, 0, 0, 0.5, 1, 1, 1], [1, -2, 3, 0.5], np.linspace(0, 1, 9)
+    expected = scipy.interpolate.BSpline(knots, coefficients, 2)(grid)
+    np.testing.assert_allclose(np.asarray(so.bspline(coefficients, knots, grid), float), expected, atol=1e-14)
+    assert float(so.chebyshev(3, 0.5)) == pytest.approx(-1) and complex(so.array(2j)) == 2j
+
+
+def test_the_maximum_of_one_entry_warns_that_it_is_not_over_the_index():
+    with pytest.warns(UserWarning, match="minimize_worst"):
+        np.max(so.Model().index("t", 0, 1))

@@ -126,3 +126,9 @@ def test_a_minibex_matrix_is_one_array():
     model = so.parse(text)
     assert model.solve()["A"].shape == (2, 3)
     assert model.check({"A": [[2] * 3] * 2}).status == "feasible"
+
+
+def test_a_black_box_without_a_feasible_point_says_so():
+    result = so.minimize(sum, lambda x, y: y[0] - x[0] + 9, bounds=[(0, 2)], index_bounds=[(0, 1)])
+    assert (result.status, result.guarantee) == ("stalled", "heuristic")
+    assert "no feasible point" in result.warnings[0]

@@ -79,6 +79,17 @@ fn a_long_filter_with_a_curved_objective_is_no_case_for_the_exchange() {
 }
 
 #[test]
+fn squares_are_convex_in_any_spelling() {
+    let filter = "var h[0..15]\ndef H(f) = h @ exp(-2j*pi*f*[k for k in 0..15])\nH(0) == 1\n\
+                  minimize worst real(H(f)*conj(H(f))) for all f in [0.05, 0.5]";
+    for text in [filter, "var u, v\nminimize log(1 + exp(u)) + (0.1*u + 0.1*v)*(u + v) + (0.1*v)*v"] {
+        let solution = solved(text);
+        assert_eq!((solution.status, solution.calls.upper_bound), (Status::Optimal, 0), "{text}");
+    }
+    assert_optimum("var x in [-1, 2]\nminimize (-x)*x + (0.25*x)*x", -3.0);
+}
+
+#[test]
 fn a_quotient_is_proven_without_its_divisor() {
     let solution = solved(
         "var kp in [0, 5], ki in [0, 2]\ndef L(w, K, T) = (kp + ki/(1j*w))*K*exp(-1j*w)/(1 + 1j*T*w)\nmaximize ki\n\

@@ -10,6 +10,8 @@ use crate::blocks::{Block, Row, width};
 
 /// A side this thin, as a share of its ends, is one number but for rounding.
 const PINNED: f64 = 8.0 * f64::EPSILON;
+/// Anything smaller is the allowance for underflow in a constant that is zero.
+const SIZES: Range<f64> = 1e-200..f64::INFINITY;
 
 pub(crate) struct ConeProgram<'a> {
     pub(crate) sides: Vec<Interval>,
@@ -104,7 +106,8 @@ impl<'a> ConeProgram<'a> {
             let share = row.size(&own) / row.mids.len() as f64;
             row.entries().for_each(|(j, a)| (totals[j], rates[j]) = (totals[j] + share, rates[j] + a.abs()));
         }
-        let floor = |j: usize| Some(totals[j] / rates[j]).filter(|floor| floor.is_normal()).unwrap_or(1.0);
+        let floor =
+            |j: usize| Some(totals[j] / rates[j]).filter(|floor| SIZES.contains(floor)).unwrap_or(1.0);
         (0..x.len()).map(|j| own[j] + floor(j).min(self.sides[j].width())).collect()
     }
 }

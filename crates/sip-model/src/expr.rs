@@ -294,6 +294,12 @@ impl<'b> Expr<'b> {
         }
     }
 
+    /// A constant to within its rounding errors.
+    #[doc(hidden)]
+    pub fn approximately(self) -> Option<f64> {
+        self.enclosure().map(Interval::mid)
+    }
+
     /// The enclosure of a constant.
     pub(crate) fn enclosure(self) -> Option<Interval> {
         self.is_constant().then(|| self.range())

@@ -155,17 +155,26 @@ impl Graph {
         let Node::Binary(Binary::Mul, a, b) = self.node(id) else { return None };
         [(a, b), (b, a)].into_iter().find_map(|(multiple, logarithm)| {
             let Node::Apply(Function::Log, t) = self.node(logarithm) else { return None };
-            let factor = match self.node(multiple) {
-                _ if multiple == t => Interval::ONE,
-                Node::Binary(Binary::Sub, zero, u) if u == t && self.range(zero) == Interval::ZERO => {
-                    -Interval::ONE
-                }
-                Node::Binary(Binary::Mul, k, u) if u == t && self.is_constant(k) => self.range(k),
-                Node::Binary(Binary::Mul, u, k) if u == t && self.is_constant(k) => self.range(k),
-                _ => return None,
-            };
-            (!self.is_constant(t)).then_some((factor, t))
+            Some((self.as_multiple(multiple, t)?, t))
         })
+    }
+
+    /// For a product (k t) t with a constant k, as from z × conj(z): k and t.
+    pub(crate) fn as_scaled_square(&self, a: Id, b: Id) -> Option<(Interval, Id)> {
+        [(a, b), (b, a)].into_iter().find_map(|(multiple, t)| Some((self.as_multiple(multiple, t)?, t)))
+    }
+
+    fn as_multiple(&self, multiple: Id, t: Id) -> Option<Interval> {
+        match self.node(multiple) {
+            _ if self.is_constant(t) => None,
+            _ if multiple == t => Some(Interval::ONE),
+            Node::Binary(Binary::Sub, zero, u) if u == t && self.range(zero) == Interval::ZERO => {
+                Some(-Interval::ONE)
+            }
+            Node::Binary(Binary::Mul, k, u) if u == t && self.is_constant(k) => Some(self.range(k)),
+            Node::Binary(Binary::Mul, u, k) if u == t && self.is_constant(k) => Some(self.range(k)),
+            _ => None,
+        }
     }
 
     pub(crate) fn rational(&mut self, ratio: Ratio) -> Id {

@@ -29,8 +29,8 @@ impl Graph {
         for id in nodes {
             let slot = match self.node(id) {
                 _ if self.is_constant(id) => tape.push_sum(self.range(id), []),
-                Node::Binary(op, a, b) => {
-                    let (a, b) = (slots[&a], slots[&b]);
+                Node::Binary(op, left, right) => {
+                    let (a, b) = (slots[&left], slots[&right]);
                     match op {
                         Binary::Add => tape.push_sum(Interval::ZERO, [(plus, a), (plus, b)]),
                         Binary::Sub => tape.push_sum(Interval::ZERO, [(plus, a), (minus, b)]),
@@ -38,6 +38,12 @@ impl Graph {
                             Some((factor, t)) => {
                                 let entropy = tape.push(Op::Apply(Function::Entropy, slots[&t]));
                                 tape.push_sum(Interval::ZERO, [(factor, entropy)])
+                            }
+                            None if let Some((factor, t)) =
+                                self.as_scaled_square(left, right).filter(|_| a != b) =>
+                            {
+                                let square = tape.push(Op::Apply(Function::Powi(2), slots[&t]));
+                                tape.push_sum(Interval::ZERO, [(factor, square)])
                             }
                             None => tape.push(Op::Mul(a, b)),
                         },

@@ -6,7 +6,7 @@ use crate::error::{Fault, Result, Span};
 
 /// The largest file that is read: 16 MiB.
 pub const MAX_BYTES: usize = 16 << 20;
-const MAX_NESTING: usize = 256;
+pub(crate) const MAX_NESTING: usize = 256;
 const MAX_OPERATIONS: u64 = 10_000_000;
 /// Names, numbers and subscripts are no operations, but reading them takes time too.
 const STEPS_PER_OPERATION: u64 = 4;

@@ -89,6 +89,6 @@ fn solution(problem: &dyn Problem, outcome: Outcome) -> PyResult<sip_solver::Sol
     solution.objective = outcome.x.map(|x| problem.objective(&x)).filter(|value| value.is_finite());
     (solution.lower_bound, solution.upper_bound) = (outcome.lower_bound, outcome.upper_bound);
     (solution.guarantee, solution.calls, solution.warnings) =
-        (outcome.guarantee, outcome.calls, outcome.warnings);
+        (sip_solver::Guarantee::Heuristic, outcome.calls, outcome.warnings);
     Ok(solution)
 }

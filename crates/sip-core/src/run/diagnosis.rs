@@ -32,7 +32,9 @@ impl Run<'_> {
 
     fn cause_of_the_stall(&mut self) -> Result<String, Error> {
         let (lower, upper) = (self.bounds.lower(), self.bounds.upper());
-        if self.bounds.guarantee() == Guarantee::Heuristic {
+        if self.bounds.guarantee() == Guarantee::Heuristic
+            || !self.oracles.can_prove() && !self.has_incumbent()
+        {
             return Ok("the local search found no feasible point".into());
         } else if lower < BOTTOMLESS {
             return Ok(

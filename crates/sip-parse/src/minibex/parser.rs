@@ -6,6 +6,7 @@ use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
 use crate::lexer::Class;
 use crate::limits::DECLARATION_COST;
+use crate::limits::MAX_NESTING;
 
 const KEYWORDS: &[&str] = &[
     "constants",
@@ -187,7 +188,7 @@ fn is_bracketed_constraint(cursor: &mut Cursor) -> Result<bool> {
     for ahead in (0..).take_while(|_| is_open) {
         cursor.meter.step(1, cursor.peek().span)?;
         match cursor.text(cursor.ahead(ahead)) {
-            "(" if depth <= 256 => depth += 1,
+            "(" if depth <= MAX_NESTING => depth += 1,
             ")" if depth > 1 => depth -= 1,
             ")" => return Ok([";", ")", "end"].iter().any(|next| cursor.is_ahead(ahead + 1, next))),
             "" | "(" => break,

@@ -4,6 +4,7 @@ use super::ast::{Comparison, Logic, Sign};
 use super::expression::expression;
 use crate::cursor::Cursor;
 use crate::error::{Fault, Result};
+use crate::limits::MAX_NESTING;
 
 const SIGNS: [&str; 6] = ["<=", ">=", "=", "<", ">", "!="];
 
@@ -29,6 +30,7 @@ fn is_at_bracketed_logic(cursor: &mut Cursor) -> Result<bool> {
     for ahead in (0..).take_while(|_| is_open) {
         cursor.meter.step(1, cursor.peek().span)?;
         match cursor.text(cursor.ahead(ahead)) {
+            "(" | "[" if depth > MAX_NESTING => break,
             "(" | "[" => depth += 1,
             ")" | "]" if depth > 1 => depth -= 1,
             ")" | "]" | "" => break,

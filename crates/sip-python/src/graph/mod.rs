@@ -132,6 +132,12 @@ impl Graph {
         })
     }
 
+    /// The real and the imaginary part of each entry, if all are constants.
+    fn numbers(&self, a: Id) -> PyResult<Option<Vec<(f64, f64)>>> {
+        let parts = |entry: &Scalar| entry.real().approximately().zip(entry.imag().approximately());
+        self.record().look(|arrays| arrays[&a].entries().iter().map(parts).collect()).map_err(of_model)
+    }
+
     fn has_index(&self, a: Id) -> PyResult<bool> {
         let mentions = |entry: &Scalar| !entry.real().indices().is_empty();
         self.record().look(|arrays| arrays[&a].entries().iter().any(mentions)).map_err(of_model)

@@ -103,7 +103,19 @@ fn no_tolerance_excuses_an_alternative_without_a_value() {
 }
 
 #[test]
-fn a_range_that_has_moved_past_its_bounds_gets_no_bound() {
-    let result = check("var x in [0, 1]\nminimize x\ny <= 2 for all y in [0, x]", r#"{"x": 3}"#).json();
-    assert!(result["status"] == "infeasible" && result["constraints"][0]["bound"].is_null(), "{result}");
+fn what_rests_on_the_bounds_gets_no_bound_outside_them() {
+    for constraint in ["y <= 2 for all y in [0, x]", "diff(abs(2 - x), x) <= 0"] {
+        let result = check(&format!("var x in [0, 1]\nminimize x\n{constraint}"), r#"{"x": 3}"#).json();
+        assert!(result["status"] == "infeasible" && result["constraints"][0]["bound"].is_null(), "{result}");
+    }
+}
+
+#[test]
+fn a_run_with_alternatives_keeps_its_report_at_a_time_limit() {
+    let model = "var x[1..14] in [-3, 3]\nminimize sum(sin(3*x[i]*x[i + 1] + i) + cos(x[i]*x[1]) for i in 1..13)\n\
+                 x[3]*y <= 2 for all y in [0, 1]\nx[1]*y <= 1 or x[2] >= y for all y in [0, 1]";
+    let result = solve_text(model, "--time-limit 0.2").json();
+    // On a busy machine the watchdog may end the run first, and then there is no report at all.
+    let reports = result["constraints"].as_array().unwrap();
+    assert!(reports.first().is_none_or(|plain| plain["value"].is_number()), "{result}");
 }

@@ -90,6 +90,13 @@ fn squares_are_convex_in_any_spelling() {
 }
 
 #[test]
+fn a_ray_may_run_along_an_equality() {
+    for text in ["var x, z\nminimize x\nx + z == 1", "var x, z >= 0\nmaximize x\nx - z == 1"] {
+        assert_eq!(solved(text).status, Status::Unbounded, "{text}");
+    }
+}
+
+#[test]
 fn a_quotient_is_proven_without_its_divisor() {
     let solution = solved(
         "var kp in [0, 5], ki in [0, 2]\ndef L(w, K, T) = (kp + ki/(1j*w))*K*exp(-1j*w)/(1 + 1j*T*w)\nmaximize ki\n\

@@ -21,6 +21,8 @@ pub struct Builder {
     pub(crate) graph: RefCell<Graph>,
     /// The steps of exact arithmetic that constants have taken.
     pub(crate) exact_effort: Cell<usize>,
+    /// Whether some formula holds only within the variables' bounds.
+    pub(crate) rests_on_bounds: Cell<bool>,
     pub(crate) indices: RefCell<Indices>,
     pub(crate) bases: RefCell<Bases>,
     parts: RefCell<Parts>,
@@ -178,8 +180,15 @@ impl Builder {
         let (sense, objective) = objective.ok_or(ModelError::NoObjective)?;
         let (graph, Indices { declared: indices, unions, .. }) =
             (self.graph.into_inner(), self.indices.into_inner());
-        let model = Model { graph, variables, indices, unions, sense, objective, constraints };
+        let rests_on_bounds = self.rests_on_bounds.get();
+        let model =
+            Model { graph, variables, indices, unions, sense, objective, constraints, rests_on_bounds };
         passes::check_cases(&model).map(|()| model)
+    }
+
+    /// For a step that takes a sign or a range from the bounds of what `expression` mentions.
+    pub(crate) fn rely_on_the_range_of(&self, expression: Expr) {
+        self.rests_on_bounds.update(|before| before || expression.has(has::VARIABLE));
     }
 
     pub(crate) fn exact(&self, ratio: Ratio) -> Expr<'_> {
@@ -293,7 +302,6 @@ impl Builder {
         indices.iter().try_for_each(|&index| claim(&mut names, name_of(index)))?;
         let bound: FxHashSet<u32> = indices.iter().copied().collect();
         let limits = indices.iter().filter_map(|index| known.limits.get(index)).flatten();
-        let has_moving_range = limits.clone().next().is_some();
         conditions.extend(limits.map(|&body| Comparison { body, is_equality: false }));
         let roots: Vec<Id> =
             conditions.iter().chain(alternatives.iter().flatten()).map(|part| part.body).collect();
@@ -301,7 +309,7 @@ impl Builder {
         if let Some(stray) = used.filter_map(as_index).find(|index| !bound.contains(index)) {
             return Err(ModelError::UnboundIndex(name_of(stray).clone()));
         }
-        Ok(Statement { name: name.to_owned(), alternatives, indices, conditions, has_moving_range })
+        Ok(Statement { name: name.to_owned(), alternatives, indices, conditions })
     }
 }
 

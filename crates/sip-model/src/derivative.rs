@@ -11,6 +11,9 @@ impl<'b> Expr<'b> {
     /// where `self` has one. A kink or a jump that the bounds do not rule out is a mistake.
     #[must_use]
     pub fn diff(self, by: Self) -> Self {
+        if self.has(has::KINK | has::SPLINE) {
+            self.builder.rely_on_the_range_of(self);
+        }
         self.derivative(by).map_or_else(|error| self.builder.fail(error), |slope| slope.beside(self))
     }
 
@@ -19,6 +22,7 @@ impl<'b> Expr<'b> {
     #[must_use]
     #[doc(hidden)]
     pub fn stand_in(self) -> Self {
+        self.builder.rely_on_the_range_of(self);
         self.builder.add_stand_in(self.range())
     }
 

@@ -28,6 +28,7 @@ impl Builder {
             Bound::Included(end) if !end.is_constant() => Some(end.written_out()),
             _ => None,
         });
+        moving.iter().flatten().for_each(|end| self.rely_on_the_range_of(*end));
         let [lower, upper] = [0, 1].map(|side| match moving[side].map(Expr::range) {
             Some(range) => match [range.lo(), range.hi()][side] {
                 farthest if farthest.is_finite() => Bound::Included(self.constant(farthest)),

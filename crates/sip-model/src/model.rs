@@ -129,8 +129,6 @@ pub(crate) struct Statement {
     pub(crate) alternatives: Vec<Vec<Comparison<Id>>>,
     pub(crate) indices: Vec<u32>,
     pub(crate) conditions: Vec<Comparison<Id>>,
-    /// Whether an index's range has been worked out from other bounds.
-    pub(crate) has_moving_range: bool,
 }
 
 /// A semi-infinite program, as [`crate::Builder::build`] returns it.
@@ -145,6 +143,7 @@ pub struct Model {
     /// The largest value of its body over its index set is minimised, whatever `sense` is.
     pub(crate) objective: Statement,
     pub(crate) constraints: Vec<Statement>,
+    pub(crate) rests_on_bounds: bool,
 }
 
 impl Model {
@@ -181,10 +180,11 @@ impl Model {
         model
     }
 
-    /// For the objective and then each constraint: whether its index ranges rest on the variables' bounds.
+    /// Whether an index's range or a formula was worked out from the variables' bounds, which
+    /// [`widened_to`](Self::widened_to) cannot undo.
     #[doc(hidden)]
-    pub fn moving_ranges(&self) -> impl Iterator<Item = bool> {
-        [&self.objective].into_iter().chain(&self.constraints).map(|statement| statement.has_moving_range)
+    pub fn rests_on_bounds(&self) -> bool {
+        self.rests_on_bounds
     }
 
     /// Whether the variable at this position takes whole numbers only.

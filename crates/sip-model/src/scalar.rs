@@ -86,6 +86,7 @@ impl<'b> Scalar<'b> {
             return self.re.sqrt().into();
         }
         let (a, b, size) = (self.re, self.im(), self.abs());
+        a.builder.rely_on_the_range_of(size);
         let half_root = |sum: Expr<'b>| (sum / 2).max(0).sqrt();
         let re = half_root(size + a);
         let im = match b.range() {

@@ -126,10 +126,15 @@ pub fn check(model: &Model, point: &Point, options: &Options) -> Result<Check, E
         }
     }
     let mut summary = Summary::new(model, &program, &x, &verdict.findings);
-    // Outside the variables' bounds, such an index may leave the range that has been searched.
-    let reports = [&mut summary.objective].into_iter().chain(&mut summary.constraints);
-    for (report, _) in reports.zip(model.moving_ranges()).filter(|(_, moves)| *moves && widened.is_some()) {
-        report.bound = f64::INFINITY;
+    if widened.is_some() && model.rests_on_bounds() {
+        summary
+            .constraints
+            .iter_mut()
+            .chain([&mut summary.objective])
+            .for_each(|own| own.bound = f64::INFINITY);
+        warnings.push(
+            "the model was simplified for points within its bounds, so its values here may be off".into(),
+        );
     }
     warnings.extend(verdict.warnings.into_iter().chain(summary.empty_sets(&program)));
     warnings.extend(

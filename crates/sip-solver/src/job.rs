@@ -1,6 +1,6 @@
 //! One solve, which may take several runs of the loop: their parts, their limits and their joint history.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use sip_argmin::{LocalOracle, LocalSolver};
 use sip_convex::ConvexSolver;
@@ -13,6 +13,9 @@ use crate::check::examine;
 use crate::specialists::Specialists;
 use crate::summary::Summary;
 use crate::{Options, OracleChoice};
+
+/// The time that a summary may take after a limit.
+const GRACE: Duration = Duration::from_millis(15);
 
 /// What a run starts from.
 #[derive(Clone, Default)]
@@ -189,7 +192,7 @@ impl<'a> Job<'a> {
         solver = warm.x.clone().into_iter().fold(solver, Solver::start);
         solver = warm.bound.map(Proven::certified).into_iter().fold(solver, Solver::known_bound);
         let (settings, resources) = (self.within_limits(settings, scope), self.resources.clone());
-        if program.has_moving_sets() || program.has_branches() || program.has_charts() {
+        if program.branched_statements().next().is_some() || program.has_charts() {
             let (mut settings, stop) = (settings.clone(), self.stop());
             solver = solver.second_opinion(move |x, feas_tol| {
                 settings.time_limit = stop.time_left();
@@ -243,7 +246,12 @@ impl<'a> Job<'a> {
         x: &[f64],
     ) -> Result<Summary, Error> {
         let x = &fitted(x, program);
-        let verdict = examine(program, x, &self.settings(), &self.resources)?;
+        let mut settings = self.settings();
+        if self.stop().is_due() {
+            (settings.time_limit, settings.interrupt) = (Some(GRACE), None);
+        }
+        settings.time_limit = settings.time_limit.map(|left| left.max(GRACE));
+        let verdict = examine(program, x, &settings, &self.resources)?;
         self.record.calls.llp += verdict.calls.llp;
         Ok(Summary::new(model, program, x, &verdict.findings))
     }

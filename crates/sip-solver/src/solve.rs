@@ -1,8 +1,9 @@
 //! From a model and its options to a solution.
 
+use rustc_hash::FxHashSet;
 use sip_convex::saddle_point;
 use sip_core::{Error, Problem, Progress, Settings, Status};
-use sip_model::{Form, Model, Program, Sense};
+use sip_model::{Form, Model, Program, Sense, Source};
 
 use crate::job::{Job, Scope, Task, Warm};
 use crate::methods::{self, Solved};
@@ -103,8 +104,8 @@ fn into_solution(mut job: Job, task: Task, solved: Solved) -> Result<Solution, E
 
     if let Some((x, point)) = outcome.x.as_ref().zip(point) {
         let mut summary = Summary::new(model, program, x, &outcome.findings);
-        if program.has_moving_sets() || program.has_branches() {
-            summary = on_the_true_sets(&mut job, model, summary, &point, &mut solution)?;
+        if program.branched_statements().next().is_some() {
+            summary = on_the_true_sets(&mut job, (model, program), summary, &point, &mut solution)?;
         }
         if program.has_moving_sets() && solution.status == Status::Stalled {
             job.warnings.push(
@@ -144,16 +145,23 @@ fn lower_to_the_worst_case(settings: &Settings, summary: &Summary, solution: &mu
 /// The loop knows φ with its branches scaled, but the user asks about g on the index sets as they are at `x`.
 fn on_the_true_sets(
     job: &mut Job,
-    model: &Model,
+    (model, program): (&Model, &Program),
     of_phi: Summary,
     x: &[f64],
     solution: &mut Solution,
 ) -> Result<Summary, Error> {
     let mut summary =
         job.summarize(model, &Program::new(model, Form::RestatedLiteral, job.options.eq_tol), x)?;
-    for (report, phi) in summary.constraints.iter_mut().zip(of_phi.constraints) {
-        // Within the set every other branch of φ is above zero, so φ ≤ 0 there is g ≤ 0.
-        if phi.bound <= 0.0 {
+    let sources = [Source::Objective].into_iter().chain((0..).map(Source::Constraint));
+    let reports = [&mut summary.objective].into_iter().chain(&mut summary.constraints);
+    let known = [of_phi.objective].into_iter().chain(of_phi.constraints);
+    let branched: FxHashSet<Source> = program.branched_statements().collect();
+    for ((report, phi), source) in reports.zip(known).zip(sources) {
+        if !branched.contains(&source) {
+            // A limit may have cut the second look short.
+            *report = phi;
+        } else if phi.bound <= 0.0 && source != Source::Objective {
+            // Within the set every other branch of φ is above zero, so φ ≤ 0 there is g ≤ 0.
             report.bound = report.bound.min(0.0);
         }
     }

@@ -16,6 +16,8 @@ const ALONG_A_LINE: f64 = 3.0;
 const OVER_A_PLANE: usize = 5;
 /// All constraints together get no more than this many, plus so many for each variable.
 const DENSE_BUDGET: (usize, usize) = (80, 20);
+/// Far out on a tail, an objective may lie so many times its size below the level that it swamps a solve.
+const FAR_BELOW: f64 = 1e15;
 
 fn seeded(problem: &dyn Problem) -> impl Iterator<Item = (usize, &Constraint)> {
     problem.constraints().iter().enumerate().filter(|(_, own)| !own.is_domain && !own.indices.is_empty())
@@ -31,7 +33,7 @@ pub(super) fn sparse(problem: &dyn Problem) -> impl Iterator<Item = Cut> {
 }
 
 /// Enough to hold every variable of a convex problem in place.
-pub(super) fn dense(problem: &dyn Problem) -> Vec<Cut> {
+pub(super) fn dense(problem: &dyn Problem, x: &[f64]) -> Vec<Cut> {
     let variables = problem.variables().len();
     let mut ranges: Vec<(f64, f64)> = seeded(problem)
         .filter(|(_, own)| own.indices.len() == 1)
@@ -57,7 +59,11 @@ pub(super) fn dense(problem: &dyn Problem) -> Vec<Cut> {
             [index] => vec![index.at_fraction(0.5 - 0.5 * (PI * k as f64 / (count - 1) as f64).cos())],
             indices => spread(indices, k, count),
         };
-        cuts.extend((0..count).map(|k| Cut { constraint, y: point(k) }));
+        let points: Vec<Vec<f64>> = (0..count).map(point).collect();
+        let values = if own.is_objective { problem.values(constraint, x, &points) } else { vec![0.0; count] };
+        let size = values.iter().fold(f64::INFINITY, |size, value| value.abs().min(size)).max(1.0);
+        let useful = points.into_iter().zip(values).filter(|(_, value)| !(*value < -FAR_BELOW * size));
+        cuts.extend(useful.map(|(y, _)| Cut { constraint, y }));
     }
     cuts
 }

@@ -110,7 +110,7 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn seed_densely(&mut self, x: &[f64]) {
-        seeds::dense(self.problem).into_iter().for_each(|cut| self.offer(cut, x));
+        seeds::dense(self.problem, x).into_iter().for_each(|cut| self.offer(cut, x));
     }
 
     /// From now on a violated point is stored even if a neighbour does nearly the same job. That suits a solver

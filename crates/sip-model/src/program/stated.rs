@@ -16,12 +16,11 @@ impl Program {
         self.pieces.iter().any(|piece| piece.claim.chart.is_some())
     }
 
-    /// Whether a statement has branches, whose values are the stated ones only in a literal form.
+    /// The statements with alternatives or moving sets, whose values are as stated only in a literal form.
     #[doc(hidden)]
-    pub fn has_branches(&self) -> bool {
-        self.pieces
-            .iter()
-            .any(|piece| piece.branches.len() > 1 && !matches!(piece.claim.source, Source::Implied(_)))
+    pub fn branched_statements(&self) -> impl Iterator<Item = Source> {
+        let branched = self.pieces.iter().filter(|piece| piece.branches.len() > 1);
+        branched.map(|piece| piece.claim.source).filter(|source| !matches!(source, Source::Implied(_)))
     }
 
     /// Whether a constraint is a multiple of what was stated, or has other indices.

@@ -76,28 +76,43 @@ impl Model {
             let body = Orders::new(graph, r).leading(body).ok()?.power.rest;
             Some(Comparison { body, is_equality: false })
         };
-        let is_moving = |part: &Comparison<Id>| self.graph.has(part.body, has::VARIABLE);
+        let is_moving = |graph: &Graph, body: Id| {
+            graph.below(body, |id| graph.has(id, has::VARIABLE)).iter().any(|id| leaves.contains_key(id))
+        };
+        let inequalities = |graph: &mut Graph, parts: &[Comparison<Id>]| {
+            let sides = |&Comparison { body, is_equality }: &Comparison<Id>| match is_equality {
+                true => [body, graph.negate(body)].map(|side| graph.sub(side, width)).to_vec(),
+                false => vec![body],
+            };
+            parts.iter().flat_map(sides).collect::<Vec<Id>>()
+        };
+        // Where a condition or an alternative has no value it is false, which a scaled one might hide.
+        let all_scaled = |graph: &mut Graph, parts: &[Comparison<Id>]| {
+            let is_safe =
+                |part: &Comparison<Id>| !self.graph.has(part.body, has::RISK) || !is_moving(graph, part.body);
+            parts.iter().all(is_safe).then_some(())?;
+            let bodies = inequalities(graph, parts);
+            let scale = |body: Id| match is_moving(graph, body) {
+                true => scaled(graph, body),
+                false => Some(Comparison { body, is_equality: false }),
+            };
+            bodies.into_iter().map(scale).collect::<Option<Vec<_>>>()
+        };
         // Leaving a statement out only adds points.
         for statement in self.constraints.iter().chain(&objective) {
-            let mut statement = statement.clone();
-            // Where a condition or an alternative has no value it is false, which a scaled one might hide.
-            let mut scale = |part: &mut Comparison<Id>| {
-                let is_safe = !part.is_equality && !self.graph.has(part.body, has::RISK);
-                !is_moving(part) || is_safe && scaled(graph, part.body).map(|own| *part = own).is_some()
+            let Some(conditions) = all_scaled(graph, &statement.conditions) else { continue };
+            let with = |alternatives| Statement {
+                alternatives,
+                conditions: conditions.clone(),
+                ..statement.clone()
             };
-            if !statement.conditions.iter_mut().all(&mut scale) {
-                continue;
-            } else if statement.alternatives.len() > 1 {
-                let is_scaled = statement.alternatives.iter_mut().flatten().all(scale);
-                constraints.extend(is_scaled.then_some(statement));
-                continue;
-            }
-            for &Comparison { body, is_equality } in &statement.alternatives[0] {
-                let sides = [body, graph.negate(body)].map(|side| graph.sub(side, width));
-                for side in if is_equality { sides.to_vec() } else { vec![body] } {
-                    let alone = |part| Statement { alternatives: vec![vec![part]], ..statement.clone() };
-                    constraints.extend(scaled(graph, side).map(alone));
-                }
+            if let [parts] = &statement.alternatives[..] {
+                let bodies = inequalities(graph, parts).into_iter();
+                constraints
+                    .extend(bodies.filter_map(|body| scaled(graph, body)).map(|part| with(vec![vec![part]])));
+            } else {
+                let alternatives = statement.alternatives.iter().map(|parts| all_scaled(graph, parts));
+                constraints.extend(alternatives.collect::<Option<_>>().map(with));
             }
         }
         model.asking_only(constraints)

@@ -66,7 +66,9 @@ pub(super) fn after_a_stall(
     stuck: &Outcome,
     settings: &Settings,
 ) -> Result<Option<Solved>, Error> {
-    let Some(x) = stuck.x.clone().filter(|x| x.len() <= MAX_VARIABLES) else { return Ok(None) };
+    // Without a lower bound the point is on its way to infinity, where everything is rounding.
+    let is_suitable = |x: &Vec<f64>| x.len() <= MAX_VARIABLES && stuck.lower_bound.is_finite();
+    let Some(x) = stuck.x.clone().filter(is_suitable) else { return Ok(None) };
     let bits = LastBits::at(task.program, &x, &stuck.cuts, &stuck.multipliers);
     if settings.tolerance(task.program.objective(&x)) > NEAR_ROUNDING * bits.noise {
         return Ok(None);

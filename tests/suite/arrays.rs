@@ -2,7 +2,7 @@
 
 use sip_solver::{Array, Builder, Point, Subscript, check};
 
-use crate::support::{options, parse};
+use crate::support::{options, parse, solve_text};
 
 /// Each expression has its value at x = 2.
 fn assert_values(declarations: &str, cases: &[(&str, f64)]) {
@@ -55,6 +55,37 @@ fn derivatives_agree_with_differences() {
     }
     let cases = [("d(1)", 6.0), ("d(x)", 24.0), ("sum(d([0, 1, 2]))", 30.0), ("diff(d(x), x, 2)", 36.0)];
     assert_values("def d(s) = diff(x*s^3, s)", &cases);
+}
+
+#[test]
+fn a_derivative_by_an_array_argument_sees_the_whole_array() {
+    let declarations =
+        "param w = [1, 2]\ndef weighted(v) = diff(sum(w*v^2), v)\ndef direction(v) = diff(norm(v), v)";
+    assert_values(declarations, &[("weighted([3, x]) @ [1, 10]", 86.0), ("direction([3, 2*x])[1]", 0.6)]);
+    solve_text("def g(v) = diff(v*norm(v), v)\nminimize g([3, 4])[1]", "").assert_refused(2, "coupled");
+}
+
+#[test]
+fn a_power_has_its_derivative_where_its_base_is_zero() {
+    let functions = [
+        "abs((1 - exp(-1j*s))/(2 - exp(-1j*s)))^2",
+        "abs((s + 1j*s)*(1 + 1j*s))^2",
+        "abs(1 - exp(-1j*s))^4",
+        "abs((s + 1j*s^2)^3)^2",
+        "norm([s])^2",
+    ];
+    for body in functions {
+        let miss = "1e-6*(diff(f(x), x)/((f(2 + 1e-5) - f(2 - 1e-5))/2e-5) - 1)";
+        assert_values(&format!("def f(s) = {body}"), &[(miss, 0.0), ("diff(f(x - 2), x)", 0.0)]);
+    }
+    assert_values("", &[("worst diff(t^k, t) for all k in {0, 1, 2}, t in [0, 1]", 2.0)]);
+}
+
+#[test]
+fn a_choice_or_a_fold_counts_from_one_however_short_it_is() {
+    let model =
+        "var a[0..1] in [[1, 2], [1, 2]]\nminimize (if 1 <= 2 then a else a)[1] + sum(a for i in 1..1)[1]";
+    assert_eq!(solve_text(model, "").json()["upper_bound"], 2.0);
 }
 
 #[test]

@@ -36,6 +36,7 @@ fn a_doubtful_cell_or_another_folder_is_refused_with_the_cause() {
         ("t,y\n1,NaN\n", "row 2, column 2: `NaN` is not a number"),
         ("t;y\n1.234;2\n", "two ways"),
         ("t,y\n0,5,2\n", "more cells"),
+        ("t,y,,\n1,5,2,5\n", "more cells"),
         ("t,z\n1,2\n", "no column `y`"),
     ];
     tables.iter().for_each(|(table, cause)| solve_with(COLUMNS, table).assert_refused(2, cause));

@@ -97,6 +97,18 @@ fn a_ray_may_run_along_an_equality() {
 }
 
 #[test]
+fn a_set_that_is_just_a_zero_of_its_constraint_is_not_empty() {
+    for constraint in [
+        "t^2 <= 1 for all t in [1, 5] where t <= 1",
+        "t*s <= 0 for all t, s in [0, 1] where t + s <= 0",
+        "t^2 + s^2 <= 0 for all t, s in [-1, 1] where abs(t) + abs(s) <= 0",
+    ] {
+        let solution = solved(&format!("var x in [1, 2]\nminimize x\n{constraint}"));
+        assert_eq!((solution.status, solution.constraints[0].bound), (Status::Optimal, 0.0), "{constraint}");
+    }
+}
+
+#[test]
 fn a_quotient_is_proven_without_its_divisor() {
     let solution = solved(
         "var kp in [0, 5], ki in [0, 2]\ndef L(w, K, T) = (kp + ki/(1j*w))*K*exp(-1j*w)/(1 + 1j*T*w)\nmaximize ki\n\

@@ -6,6 +6,9 @@ use sip_tape::Function;
 use crate::graph::{Binary, Id, Node, has};
 use crate::{Condition, Expr, ModelError};
 
+/// The modulus of a transfer function is a few factors deep, and shared ones could double at each level.
+const MAX_FACTOR_DEPTH: u32 = 6;
+
 impl<'b> Expr<'b> {
     /// The derivative by a variable or an index. It has a value only
     /// where `self` has one. A kink or a jump that the bounds do not rule out is a mistake.
@@ -63,7 +66,11 @@ impl<'b> Expr<'b> {
             Binary::Sub => slope(left)?.minus(slope(right)?),
             Binary::Mul => slope(left)?.times(b).plus(a.times(slope(right)?)),
             Binary::Div => slope(left)?.minus(self.times(slope(right)?)) / b,
-            Binary::Pow if !slopes.contains_key(&right) => b.times(a.pow(b - 1)).times(slope(left)?),
+            Binary::Pow if let Some(half) = a.half_of_an_even_power(b) => {
+                let (square, rate) = a.squared(&slope, MAX_FACTOR_DEPTH)?;
+                half.times(square.pow(half - 1)).times(rate)
+            }
+            Binary::Pow if !slopes.contains_key(&right) => b.times(a.pow(a.lowered(b)?)).times(slope(left)?),
             Binary::Pow => self.times(slope(right)?.times(a.ln()).plus(b.times(slope(left)?) / a)),
             Binary::Min | Binary::Max => match (a.range() - b.range(), op == Binary::Max) {
                 (gap, is_max) if !gap.contains(0.0) => {
@@ -79,6 +86,61 @@ impl<'b> Expr<'b> {
             }
             Binary::Else => zero,
         })
+    }
+
+    /// For an even power of a modulus or a norm, which is smooth where that is not.
+    fn half_of_an_even_power(self, exponent: Self) -> Option<Self> {
+        let is_even = exponent.as_integer().is_some_and(|n| n > 0 && n % 2 == 0);
+        (is_even && self.has_a_root(MAX_FACTOR_DEPTH)).then(|| exponent / 2)
+    }
+
+    fn has_a_root(self, depth: u32) -> bool {
+        let within = |id: Id| depth > 0 && self.builder.at(id).has_a_root(depth - 1);
+        match self.builder.node(self.id()) {
+            Node::Apply(Function::Sqrt | Function::Abs, _) => true,
+            Node::Binary(Binary::Mul | Binary::Div, a, b) => within(a) || within(b),
+            Node::Binary(Binary::Pow | Binary::Beside, a, _) => within(a),
+            _ => false,
+        }
+    }
+
+    /// Its square and the slope of that, with the roots among its factors taken off.
+    fn squared(
+        self,
+        slope: &dyn Fn(Id) -> Result<Self, ModelError>,
+        depth: u32,
+    ) -> Result<(Self, Self), ModelError> {
+        let at = |id: Id| self.builder.at(id);
+        let plainly = |id: Id| Ok((at(id).times(at(id)), (2 * at(id)).times(slope(id)?)));
+        let squared = |id: Id| if depth > 0 { at(id).squared(slope, depth - 1) } else { plainly(id) };
+        Ok(match self.builder.node(self.id()) {
+            Node::Apply(Function::Sqrt, a) => (at(a), slope(a)?),
+            Node::Apply(Function::Abs, a) | Node::Binary(Binary::Beside, a, _) => squared(a)?,
+            Node::Binary(Binary::Mul, a, b) => {
+                let ((a, da), (b, db)) = (squared(a)?, squared(b)?);
+                (a.times(b), da.times(b).plus(a.times(db)))
+            }
+            Node::Binary(Binary::Div, a, b) => {
+                let ((a, da), (b, db)) = (squared(a)?, squared(b)?);
+                (a / b, da.minus((a / b).times(db)) / b)
+            }
+            Node::Binary(Binary::Pow, a, n) if at(n).as_integer().is_some() => {
+                let ((a, da), n) = (squared(a)?, at(n));
+                (a.pow(n), n.times(a.pow(n - 1)).times(da))
+            }
+            _ => plainly(self.id())?,
+        })
+    }
+
+    /// The exponent of a power's derivative. That of a⁰ is zero, also where a⁻¹ has no value.
+    fn lowered(self, exponent: Self) -> Result<Self, ModelError> {
+        if exponent.is_constant() || !self.range().contains(0.0) || !exponent.range().contains(0.0) {
+            Ok(exponent - 1)
+        } else if exponent.has_variable() {
+            Err(ModelError::NoDerivative("^"))
+        } else {
+            Ok(Condition::at_most_zero(exponent.abs()).choose(self.builder.constant(0), exponent - 1))
+        }
     }
 
     /// f′ at `self`, where f is `value`.

@@ -126,8 +126,12 @@ fn floating_point_values_and_gradients_agree_with_the_enclosures() {
         };
         let is_tame = slopes.iter().all(|slopes| slopes.magnitude() < 1e6) && !computed.is_nan();
         assert!(!is_tame || is_near(range, computed), "{} at {point:?}: {computed}", case.label);
+        // At the edge of a domain, the slopes see one side of a kink, and the gradient may take the other.
+        let is_inside = [-1e-9, 1e-9]
+            .iter()
+            .all(|step| case.formula.at(&point.iter().map(|x| x + step).collect::<Vec<_>>()).is_some());
         assert!(
-            !is_tame || slopes.iter().zip(&gradient).all(|(s, g)| is_near(*s, *g)),
+            !is_tame || !is_inside || slopes.iter().zip(&gradient).all(|(s, g)| is_near(*s, *g)),
             "{} at {point:?}: {gradient:?}",
             case.label
         );

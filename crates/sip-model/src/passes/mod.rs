@@ -174,7 +174,7 @@ impl Claim {
         if let Role::Guard(domain) = &mut claim.role {
             domain.operand = rewrite(domain.operand);
         }
-        if let Some(Chart { indices, factor }) = &mut claim.chart {
+        if let Some(Chart { indices, factor, .. }) = &mut claim.chart {
             indices.iter_mut().map(|(_, root)| root).chain([factor]).for_each(|root| *root = rewrite(*root));
         }
         claim

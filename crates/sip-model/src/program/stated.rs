@@ -67,6 +67,7 @@ impl Program {
         match chart {
             // A branch that misses its domain, by however little, has no value to be bounded.
             _ if bound > 0.0 && branches.len() > 1 && may_lack_a_value() => f64::INFINITY,
+            Some(chart) if bound <= 0.0 && chart.skips_a_zero => 0.0,
             Some(chart) if bound.is_finite() => {
                 let factors = Some(self.graph.range(chart.factor).abs()).filter(|range| !range.is_empty());
                 (factors.unwrap_or(Interval::NON_NEGATIVE) * bound).hi()

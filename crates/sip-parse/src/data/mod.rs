@@ -98,7 +98,12 @@ fn columns<T>(
     if body.is_empty() {
         return Err(Flaw("it has no rows below its header".into(), "check the file"));
     }
-    if let Some(row) = body.iter().find(|row| row.width() > header.cells().count()) {
+    // Under an empty heading a note may stand, but digits after a comma may be the rest of a number.
+    let is_tail =
+        |cell: &str| delimiter == b',' && !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
+    let is_too_wide =
+        |row: &&Row| row.width() > header.cells().count() || row.cells().skip(header.width()).any(is_tail);
+    if let Some(row) = body.iter().find(is_too_wide) {
         let cause = format!("row {} has more cells than the header", row.number);
         return Err(Flaw(cause, "with decimal commas, separate the cells with semicolons"));
     }

@@ -2,13 +2,12 @@
 
 use sip_model::{Array, Expr, ModelError, Norm, Scalar};
 
-use super::ast::{Call, Definition, Kind, Node};
+use super::ast::{Call, Definition, Node};
 use super::evaluate::{Evaluator, Meaning};
 use super::value::{Made, Value, placed};
 use crate::builtin::{self, Unary};
 use crate::cursor::decimal_comma_fault;
 use crate::error::{Fault, Result, Span};
-use crate::limits::model_fault;
 
 type Combine = for<'b> fn(Scalar<'b>, Scalar<'b>) -> Made<Scalar<'b>>;
 
@@ -228,7 +227,7 @@ impl<'a> Evaluator<'a> {
                     let term = this.evaluate(term)?;
                     total = Some(match &total {
                         Some(total) => this.zip(total, &term, span, combine)?,
-                        None => term,
+                        None => term.computed(),
                     });
                     Ok(())
                 })
@@ -301,73 +300,5 @@ impl<'a> Evaluator<'a> {
         self.meter.spend((knots.len() as u64 * terms).saturating_mul(uses), span)?;
         self.irregular_steps += 1;
         self.map(&argument, span, |t| Ok(t.real_for("`bspline`")?.bspline(&coefficients, &knots).into()))
-    }
-
-    fn diff(&mut self, body: &Node, by: &Node, order: usize, span: Span) -> Result<Value<'a>> {
-        let (symbol, argument) = match by.kind {
-            Kind::Name(symbol) if let Some(Meaning::Argument(argument)) = self.scope.get(symbol) => {
-                (symbol, argument.clone())
-            }
-            _ => {
-                let leaf = self.evaluate(by)?.real("what a derivative is taken by", by.span)?;
-                if let Kind::Entry(array, _) = &by.kind
-                    && let Kind::Name(symbol) = array.kind
-                    && let Some(Meaning::Argument(_)) = self.scope.get(symbol)
-                {
-                    let what = "a derivative by an entry of a function's argument";
-                    return Err(model_fault(&ModelError::Unsupported(what), by.span));
-                }
-                let value = self.evaluate(body)?;
-                return self.differentiate(value, leaf, order, span);
-            }
-        };
-        let mut at = |entry: &Scalar<'a>| {
-            let point = placed(entry.real_for("`diff`"), by.span)?;
-            let stand_in = self.charged(span, || Ok(point.stand_in()))?;
-            self.meter.spend(crate::limits::DECLARATION_COST, span)?;
-            self.scope.push(symbol, Meaning::Argument(stand_in.into()));
-            let value = self.evaluate(body)?;
-            self.scope.pop(symbol);
-            let slope = self.differentiate(value, stand_in, order, span)?;
-            self.walk(slope, span, |part| part.with(stand_in, point))
-        };
-        let slopes = match &argument {
-            Value::Scalar(entry) => return at(entry),
-            Value::Array(table) => table.array.entries().iter().map(at).collect::<Result<Vec<_>>>()?,
-        };
-        if let Some(array) = slopes.iter().find(|slope| !slope.shape().is_empty()) {
-            return Err(model_fault(
-                &ModelError::Shapes(array.shape().into(), argument.shape().into()),
-                span,
-            ));
-        }
-        self.shaped(argument.shape(), slopes.iter().map(|slope| slope.entry(0)).collect(), span)
-    }
-
-    fn differentiate(
-        &mut self,
-        value: Value<'a>,
-        by: Expr<'a>,
-        order: usize,
-        span: Span,
-    ) -> Result<Value<'a>> {
-        self.meter.spend(order as u64, span)?;
-        (0..order).try_fold(value, |value, _| self.walk(value, span, |part| part.diff(by)))
-    }
-
-    /// Applies to each part an operation that visits all its nodes.
-    fn walk(
-        &mut self,
-        value: Value<'a>,
-        span: Span,
-        visit: impl Fn(Expr<'a>) -> Expr<'a>,
-    ) -> Result<Value<'a>> {
-        self.meter.hold(value.entries().len(), span)?;
-        let mut entries = Vec::new();
-        for entry in value.entries() {
-            self.meter.spend((entry.real().size() + entry.imag().size()) as u64, span)?;
-            entries.push(self.charged(span, || Ok(entry.map_parts(&visit)))?);
-        }
-        self.shaped(value.shape(), entries, span)
     }
 }

@@ -4,6 +4,7 @@ mod ast;
 mod call;
 mod constrain;
 mod declare;
+mod diff;
 mod evaluate;
 mod expression;
 mod groups;

@@ -49,6 +49,18 @@ impl<'a> Value<'a> {
         if let Self::Array(table) = self { table.array.shape() } else { &[] }
     }
 
+    pub(super) fn firsts(&self) -> &[i64] {
+        if let Self::Array(table) = self { &table.firsts } else { &[] }
+    }
+
+    /// The same entries, counted from 1 as in any computed array.
+    pub(super) fn computed(self) -> Self {
+        match self {
+            Self::Array(table) if table.firsts.iter().any(|first| *first != 1) => table.array.clone().into(),
+            value => value,
+        }
+    }
+
     pub(super) fn entries(&self) -> &[Scalar<'a>] {
         match self {
             Self::Scalar(scalar) => std::slice::from_ref(scalar),

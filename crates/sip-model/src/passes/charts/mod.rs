@@ -29,6 +29,8 @@ pub(crate) struct Chart {
     pub(crate) indices: Vec<(u32, Id)>,
     /// The stated body is this times the claim's. It is positive.
     pub(crate) factor: Id,
+    /// Whether it leaves out a point that may be in the set, and at which the stated body is zero.
+    pub(crate) skips_a_zero: bool,
 }
 
 impl Chart {
@@ -37,6 +39,7 @@ impl Chart {
         claim.chart.clone().unwrap_or_else(|| Self {
             indices: claim.indices.iter().map(|&index| (index, graph.index(index, indices))).collect(),
             factor: graph.whole(1),
+            skips_a_zero: false,
         })
     }
 }
@@ -168,7 +171,14 @@ fn in_coordinates(
     }
     let (index, r) = draft.add_index(declared);
     own.push(index);
-    let claim = Claim { chart: Some(Chart::of(draft, claim)), ..claim.clone() };
+    let is_left_out = |&(index, place): &(u32, Id)| {
+        let Declared { ends, kinds, .. } = &draft.indices[index as usize];
+        ends.iter().zip(kinds).any(|(end, kind)| *end == place && *kind == End::Open)
+    };
+    let skips_a_zero = !fan.is_outward && !fan.centre.iter().any(is_left_out);
+    let mut chart = Chart::of(draft, claim);
+    chart.skips_a_zero |= skips_a_zero;
+    let claim = Claim { chart: Some(chart), ..claim.clone() };
     let Draft { graph, indices, .. } = draft;
     let mut leaves = FxHashMap::default();
     for &(moving, centre) in &fan.centre {

@@ -1,0 +1,117 @@
+//! `diff`, by a variable, an index or a function's argument.
+
+use rustc_hash::FxHashMap;
+use sip_model::{Array, Expr, ModelError, Scalar};
+
+use super::ast::{Kind, Node};
+use super::evaluate::{Evaluator, Meaning};
+use super::value::{Value, placed};
+use crate::error::{Result, Span};
+use crate::lexer::Symbol;
+use crate::limits::{DECLARATION_COST, model_fault};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn diff(&mut self, body: &Node, by: &Node, order: usize, span: Span) -> Result<Value<'a>> {
+        let (symbol, argument) = match by.kind {
+            Kind::Name(symbol) if let Some(Meaning::Argument(argument)) = self.scope.get(symbol) => {
+                (symbol, argument.clone())
+            }
+            _ => {
+                let leaf = self.evaluate(by)?.real("what a derivative is taken by", by.span)?;
+                if let Kind::Entry(array, _) = &by.kind
+                    && let Kind::Name(symbol) = array.kind
+                    && let Some(Meaning::Argument(_)) = self.scope.get(symbol)
+                {
+                    let what = "a derivative by an entry of a function's argument";
+                    return Err(model_fault(&ModelError::Unsupported(what), by.span));
+                }
+                let value = self.evaluate(body)?;
+                return self.differentiate(value, leaf, order, span);
+            }
+        };
+        self.by_an_argument(body, (symbol, by.span), &argument, order, span)
+    }
+
+    /// The body is worked out with stand-ins for the argument, whose entries are put in afterwards. By an
+    /// array, a number gives its gradient, and an array of that shape goes entry by entry.
+    fn by_an_argument(
+        &mut self,
+        body: &Node,
+        (symbol, place): (Symbol, Span),
+        argument: &Value<'a>,
+        order: usize,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        let (mut stand_ins, mut points) = (Vec::new(), FxHashMap::default());
+        for entry in argument.entries() {
+            let point = placed(entry.real_for("`diff`"), place)?;
+            let stand_in = self.charged(span, || Ok(point.stand_in()))?;
+            self.meter.spend(DECLARATION_COST, span)?;
+            points.insert(Scalar::from(stand_in).identity(), point);
+            stand_ins.push(stand_in);
+        }
+        let symbols = Array::list(self.builder, stand_ins.iter().copied()).reshape(argument.shape());
+        let symbols = Value::counting_from(argument.firsts().to_vec(), placed(symbols, span)?);
+        self.scope.push(symbol, Meaning::Argument(symbols));
+        let value = self.evaluate(body)?;
+        self.scope.pop(symbol);
+
+        let point_of = |index: Expr<'a>| Some((index, *points.get(&Scalar::from(index).identity())?));
+        let mentioned = |part: Expr<'a>| part.indices().into_iter().filter_map(point_of);
+        let mut slope = |value: Value<'a>, by: Expr<'a>| {
+            let slope = self.differentiate(value, by, order, span)?;
+            let parts = slope.entries().iter().map(|entry| entry.real());
+            let mut pairs: Vec<_> = parts
+                .chain(slope.entries().iter().map(|entry| entry.imag()))
+                .flat_map(mentioned)
+                .chain(point_of(by))
+                .collect();
+            pairs.sort_by_key(|(stand_in, _)| Scalar::from(*stand_in).identity());
+            pairs.dedup_by(|a, b| a.0.is_identical(b.0));
+            pairs.into_iter().try_fold(slope, |slope, (stand_in, point)| {
+                self.walk(slope, span, |part| part.with(stand_in, point))
+            })
+        };
+        if argument.shape().is_empty() {
+            return slope(value, stand_ins[0]);
+        }
+        let (shape, mut slopes) = (value.shape_with(argument, span)?, Vec::new());
+        for (k, &by) in stand_ins.iter().enumerate() {
+            let entry = value.entry(k);
+            let mut others = [entry.real(), entry.imag()].into_iter().flat_map(mentioned);
+            if !value.shape().is_empty() && others.any(|(other, _)| !other.is_identical(by)) {
+                let what = "a derivative by an array of an array whose entries are coupled";
+                return Err(model_fault(&ModelError::Unsupported(what), span));
+            }
+            slopes.push(slope(Value::Scalar(entry), by)?.entry(0));
+        }
+        self.shaped(shape, slopes, span)
+    }
+
+    fn differentiate(
+        &mut self,
+        value: Value<'a>,
+        by: Expr<'a>,
+        order: usize,
+        span: Span,
+    ) -> Result<Value<'a>> {
+        self.meter.spend(order as u64, span)?;
+        (0..order).try_fold(value, |value, _| self.walk(value, span, |part| part.diff(by)))
+    }
+
+    /// Applies to each part an operation that visits all its nodes.
+    fn walk(
+        &mut self,
+        value: Value<'a>,
+        span: Span,
+        visit: impl Fn(Expr<'a>) -> Expr<'a>,
+    ) -> Result<Value<'a>> {
+        self.meter.hold(value.entries().len(), span)?;
+        let mut entries = Vec::new();
+        for entry in value.entries() {
+            self.meter.spend((entry.real().size() + entry.imag().size()) as u64, span)?;
+            entries.push(self.charged(span, || Ok(entry.map_parts(&visit)))?);
+        }
+        self.shaped(value.shape(), entries, span)
+    }
+}

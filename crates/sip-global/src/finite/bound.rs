@@ -64,7 +64,7 @@ impl Bounder {
             apply(&mut rules.bounding, visit)?;
             assessment = assessor.assess(rows, task, visit.node, visit.working);
             if assessment.offer == Offer::Exact
-                && let Some(tied) = ties.violated(rows, task, visit.node, visit.working, |_| true)
+                && let Some((_, tied)) = ties.violated(rows, task, visit.node, visit.working, |_| true)
             {
                 // Only once its integers are fixed can the row rule the point out.
                 apply(&mut rules.preparing, visit)?;

@@ -15,7 +15,7 @@ pub(super) struct Ties {
 }
 
 impl Ties {
-    /// The variables of a row that the node's point, rounded, provably violates.
+    /// A row that the node's point, rounded, provably violates, with its variables.
     /// Only rows over integers count, and only if their variables are `wanted`.
     pub(super) fn violated<'r>(
         &mut self,
@@ -24,7 +24,7 @@ impl Ties {
         node: &Node,
         working: &WorkingSet,
         wanted: impl Fn(&[usize]) -> bool,
-    ) -> Option<&'r [usize]> {
+    ) -> Option<(usize, &'r [usize])> {
         if !rows.discrete.iter().flatten().any(|variables| wanted(variables)) {
             return None;
         }
@@ -38,7 +38,7 @@ impl Ties {
             let variables = rows.discrete[cut.constraint].as_deref().filter(|variables| wanted(variables))?;
             let is_violated = !rows.all[row].is_met(&self.at, &mut self.work)
                 && rows.program.enclose(cut.constraint, &x, &cut.y, &cut.y)?.lower > 0.0;
-            is_violated.then_some(variables)
+            is_violated.then_some((row, variables))
         })
     }
 }

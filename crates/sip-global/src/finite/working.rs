@@ -79,6 +79,12 @@ impl WorkingSet {
         active.filter_map(|member| Some((rows.origins[member.row].cut?, member.multiplier)))
     }
 
+    /// For a row that has closed a node, whether or not it is a member.
+    pub(super) fn blame(&mut self, row: usize) {
+        self.blamed.resize(self.blamed.len().max(row + 1), false);
+        self.blamed[row] = true;
+    }
+
     pub(super) fn note_blame(&mut self, rows: &Rows) {
         self.blamed.resize(rows.all.len(), false);
         self.members.iter().for_each(|m| self.blamed[m.row] |= m.is_useful || m.has_discarded);

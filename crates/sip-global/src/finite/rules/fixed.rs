@@ -14,7 +14,9 @@ pub(super) struct Fixed {
 impl Rule for Fixed {
     fn apply(&mut self, Visit { rows, task, node, working, .. }: &mut Visit) -> Result<(), Excluded> {
         let is_fixed = |variables: &[usize]| variables.iter().all(|&j| node.domain[j].is_point());
-        self.ties.violated(rows, task, node, working, is_fixed).map_or(Ok(()), |_| Err(Excluded))
+        let Some((row, _)) = self.ties.violated(rows, task, node, working, is_fixed) else { return Ok(()) };
+        working.blame(row);
+        Err(Excluded)
     }
 }
 
@@ -33,7 +35,10 @@ fn rules_out_a_tie_only_where_it_is_violated_and_fixed() {
         let node = &mut Node::root(&[Interval::new(lowest, 3.0), Interval::ENTIRE]);
         node.point[0] = 3.0;
         let (working, relaxation) = (&mut WorkingSet::default(), &mut Default::default());
-        Fixed::default().apply(&mut Visit { rows: &rows, task, node, working, relaxation, pass: 0 }).is_err()
+        let visit = &mut Visit { rows: &rows, task, node, working, relaxation, pass: 0 };
+        let is_closed = Fixed::default().apply(visit).is_err();
+        assert_eq!(working.blames(1), is_closed);
+        is_closed
     };
     assert!(is_closed("k <= 1 where 0.1*k <= 0.3", 3.0));
     assert!(!is_closed("k <= 1 where 0.1*k <= 0.3", 0.0));

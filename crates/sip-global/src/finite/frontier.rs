@@ -102,7 +102,9 @@ impl Frontier {
     fn push(&mut self, node: Box<Node>, grain: f64) {
         let (bytes, bound) = (node.bytes(), node.bound());
         let rounded = (bound / grain).floor() * grain;
-        self.open.push(-if rounded.is_finite() { rounded.min(bound) } else { bound }, node, bytes);
+        // A huge bound may lose more than a grain, and two such nodes would each wait for the other.
+        let is_near = (0.0..=grain).contains(&(bound - rounded));
+        self.open.push(-if is_near { rounded } else { bound }, node, bytes);
     }
 
     /// A bound on the nodes in the queue.
@@ -160,5 +162,16 @@ impl Frontier {
         }
         node.assessed = Some((assessment, rows.all.len(), task.cutoff));
         self.push(node, grain);
+    }
+}
+
+#[test]
+fn a_node_s_place_in_the_queue_is_within_a_grain_of_its_bound() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..1000 {
+        let (bound, grain) = (random.f64() * 10_f64.powi(random.i32(0..40)), random.f64());
+        let mut frontier = Frontier { floor: f64::NEG_INFINITY, ..Frontier::default() };
+        frontier.push(Box::new(Node::root(&[sip_interval::Interval::point(bound)])), grain);
+        assert!((0.0..=grain).contains(&(bound - frontier.bound())), "{bound} in steps of {grain}");
     }
 }

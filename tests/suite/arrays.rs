@@ -63,6 +63,13 @@ fn a_derivative_by_an_array_argument_sees_the_whole_array() {
         "param w = [1, 2]\ndef weighted(v) = diff(sum(w*v^2), v)\ndef direction(v) = diff(norm(v), v)";
     assert_values(declarations, &[("weighted([3, x]) @ [1, 10]", 86.0), ("direction([3, 2*x])[1]", 0.6)]);
     solve_text("def g(v) = diff(v*norm(v), v)\nminimize g([3, 4])[1]", "").assert_refused(2, "coupled");
+    let by_an_entry = "var x in [0, 1]\ndef d(A) = diff(A[1][1]*A[1][2], A[1][1])\nminimize d([[x, x]])";
+    solve_text(by_an_entry, "").assert_refused(2, "entry of a function's argument");
+    // The point of the derivative needs a value, but another entry only in the branch that uses it.
+    let declarations = "def d(v, t) = diff(if t > 0 then v[1]*v[2] else v[1], v)[1]";
+    assert_values(declarations, &[("worst d([x, log(t)], t) for all t in {-1, 0.5}", 1.0)]);
+    let outside = "def d(a) = diff(a^2, a, 2)\nminimize worst d(log(t)) for all t in [-1, 1]";
+    assert_eq!(solve_text(outside, "").json()["status"], "infeasible");
 }
 
 #[test]

@@ -106,6 +106,8 @@ fn a_set_that_is_just_a_zero_of_its_constraint_is_not_empty() {
         let solution = solved(&format!("var x in [1, 2]\nminimize x\n{constraint}"));
         assert_eq!((solution.status, solution.constraints[0].bound), (Status::Optimal, 0.0), "{constraint}");
     }
+    let on_an_edge = "var x in [-1, 2]\nmaximize x\nx*t^2 <= 1 - cos(t) for all t in [-1, 1] where t >= 0";
+    assert_optimum(on_an_edge, 1.0 - 1_f64.cos());
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl<'b> Expr<'b> {
     fn has_a_root(self, depth: u32) -> bool {
         let within = |id: Id| depth > 0 && self.builder.at(id).has_a_root(depth - 1);
         match self.builder.node(self.id()) {
-            Node::Apply(Function::Sqrt | Function::Abs, _) => true,
+            Node::Apply(Function::Sqrt | Function::Abs, _) => self.range().contains(0.0),
             Node::Binary(Binary::Mul | Binary::Div, a, b) => within(a) || within(b),
             Node::Binary(Binary::Pow | Binary::Beside, a, _) => within(a),
             _ => false,
@@ -138,6 +138,9 @@ impl<'b> Expr<'b> {
             Ok(exponent - 1)
         } else if exponent.has_variable() {
             Err(ModelError::NoDerivative("^"))
+        } else if !exponent.indices().into_iter().all(|index| self.builder.is_a_union(index)) {
+            // Just above zero the slope is infinite anyway.
+            Ok(exponent - 1)
         } else {
             Ok(Condition::at_most_zero(exponent.abs()).choose(self.builder.constant(0), exponent - 1))
         }

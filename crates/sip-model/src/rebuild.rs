@@ -26,7 +26,7 @@ impl<'b> Expr<'b> {
     #[doc(hidden)]
     pub fn with(self, stand_in: Self, value: Self) -> Self {
         let (leaf, value) = (self.builder.constant(stand_in).id(), self.builder.constant(value));
-        self.rebuilt(has::INDEX, [(leaf, value)].into_iter().collect(), Self::basis).beside(value)
+        self.rebuilt(has::INDEX, [(leaf, value)].into_iter().collect(), Self::basis)
     }
 
     /// With each spline written out in pieces, as the passes and the tapes need it.

@@ -11,7 +11,9 @@ impl Expr<'_> {
     }
 
     /// `self`, which has a value only where `other` has one too.
-    pub(crate) fn beside(self, other: Self) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn beside(self, other: Self) -> Self {
         let may_lack_value = other.has(has::RISK) && !other.is_constant() && !self.is_identical(other);
         if may_lack_value { self.combine(Binary::Beside, other) } else { self }
     }

@@ -227,7 +227,7 @@ impl<'a> Evaluator<'a> {
                     let term = this.evaluate(term)?;
                     total = Some(match &total {
                         Some(total) => this.zip(total, &term, span, combine)?,
-                        None => term.computed(),
+                        None => this.computed(term, span)?,
                     });
                     Ok(())
                 })

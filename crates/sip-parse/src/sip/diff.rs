@@ -18,10 +18,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => {
                 let leaf = self.evaluate(by)?.real("what a derivative is taken by", by.span)?;
-                if let Kind::Entry(array, _) = &by.kind
-                    && let Kind::Name(symbol) = array.kind
-                    && let Some(Meaning::Argument(_)) = self.scope.get(symbol)
-                {
+                if self.is_part_of_an_argument(by) {
                     let what = "a derivative by an entry of a function's argument";
                     return Err(model_fault(&ModelError::Unsupported(what), by.span));
                 }
@@ -30,6 +27,16 @@ impl<'a> Evaluator<'a> {
             }
         };
         self.by_an_argument(body, (symbol, by.span), &argument, order, span)
+    }
+
+    /// Its value is known by then, so the derivative would be by whatever was passed.
+    fn is_part_of_an_argument(&self, node: &Node) -> bool {
+        match &node.kind {
+            Kind::Name(symbol) => matches!(self.scope.get(*symbol), Some(Meaning::Argument(_))),
+            Kind::Entry(array, _) => self.is_part_of_an_argument(array),
+            Kind::Call(call) => call.arguments.iter().any(|argument| self.is_part_of_an_argument(argument)),
+            _ => false,
+        }
     }
 
     /// The body is worked out with stand-ins for the argument, whose entries are put in afterwards. By an
@@ -69,7 +76,10 @@ impl<'a> Evaluator<'a> {
             pairs.sort_by_key(|(stand_in, _)| Scalar::from(*stand_in).identity());
             pairs.dedup_by(|a, b| a.0.is_identical(b.0));
             pairs.into_iter().try_fold(slope, |slope, (stand_in, point)| {
-                self.walk(slope, span, |part| part.with(stand_in, point))
+                self.walk(slope, span, |part| match stand_in.is_identical(by) {
+                    true => part.with(stand_in, point).beside(point),
+                    false => part.with(stand_in, point),
+                })
             })
         };
         if argument.shape().is_empty() {

@@ -205,7 +205,8 @@ impl<'a> Evaluator<'a> {
         let condition = self.condition(logic)?;
         self.irregular_steps += 1;
         if let Some(holds) = condition.as_constant() {
-            return self.evaluate(if holds { then } else { otherwise }).map(Value::computed);
+            let chosen = self.evaluate(if holds { then } else { otherwise })?;
+            return self.computed(chosen, span);
         }
         self.meter.spend(2, span)?;
         let (then, otherwise) = (self.evaluate(then)?, self.evaluate(otherwise)?);

@@ -53,14 +53,6 @@ impl<'a> Value<'a> {
         if let Self::Array(table) = self { &table.firsts } else { &[] }
     }
 
-    /// The same entries, counted from 1 as in any computed array.
-    pub(super) fn computed(self) -> Self {
-        match self {
-            Self::Array(table) if table.firsts.iter().any(|first| *first != 1) => table.array.clone().into(),
-            value => value,
-        }
-    }
-
     pub(super) fn entries(&self) -> &[Scalar<'a>] {
         match self {
             Self::Scalar(scalar) => std::slice::from_ref(scalar),
@@ -130,6 +122,11 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn shaped(&self, shape: &[usize], entries: Vec<Scalar<'a>>, span: Span) -> Result<Value<'a>> {
         placed(Array::list(self.builder, entries).reshape(shape), span).map(Value::from)
+    }
+
+    /// The same entries, counted from 1 as in any computed array.
+    pub(super) fn computed(&mut self, value: Value<'a>, span: Span) -> Result<Value<'a>> {
+        if value.firsts().iter().all(|first| *first == 1) { Ok(value) } else { self.map(&value, span, Ok) }
     }
 
     pub(super) fn map(

@@ -58,7 +58,9 @@ pub(super) fn within(draft: &mut Draft, claim: &Claim, settled: &[u32], divides_
         Role::Guard(domain) => domain.need == Need::NotNegative,
         role => role == Role::Inequality,
     };
-    let seeks_zeros = divides_zeros && zero_holds;
+    // A set without room may be just the zero, which a chart leaves out.
+    let has_room = claim.conditions.iter().all(|&condition| draft.graph.range(condition).lo() < 0.0);
+    let seeks_zeros = divides_zeros && zero_holds && has_room;
     let is_open = |index: &u32| draft.indices[*index as usize].kinds.contains(&End::Open);
     let is_wide = |index: &u32| draft.indices[*index as usize].inner().width() > 0.0;
     let free: Vec<u32> =
@@ -81,9 +83,7 @@ pub(super) fn within(draft: &mut Draft, claim: &Claim, settled: &[u32], divides_
         let is_special = |place: &Id| {
             let is_open =
                 (0..2).any(|side| declared.ends[side] == *place && declared.kinds[side] == End::Open);
-            let is_zero = (is_open || seeks_zeros)
-                && is_zero_at(&mut draft.graph, &nodes, &[(leaf, *place)])
-                && (is_open || !is_on_the_rim(&mut draft.graph, claim, (leaf, *place)));
+            let is_zero = (is_open || seeks_zeros) && is_zero_at(&mut draft.graph, &nodes, &[(leaf, *place)]);
             is_open && is_risky
                 || is_zero
                     && (declared.ends.contains(place)
@@ -137,14 +137,6 @@ fn is_zero_at(graph: &mut Graph, nodes: &[Id], place: &[(Id, Id)]) -> bool {
         let there = graph.with_leaves(nodes[nodes.len() - 1], has::INDEX, &leaves);
         Algebra::new(graph, EFFORT).expand(there).is_some_and(|value| value.is_zero())
     }
-}
-
-/// Whether some condition leaves no room there. The set may be just that place, and a chart would miss it.
-fn is_on_the_rim(graph: &mut Graph, claim: &Claim, place: (Id, Id)) -> bool {
-    claim.conditions.iter().any(|&condition| {
-        let there = graph.with_leaves(condition, has::INDEX, &[place].into_iter().collect());
-        graph.range(there).lo() >= 0.0
-    })
 }
 
 /// Whether the last node seems to pass through zero there. That is a violation on one side, and no touch.

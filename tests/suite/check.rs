@@ -104,7 +104,13 @@ fn no_tolerance_excuses_an_alternative_without_a_value() {
 
 #[test]
 fn what_rests_on_the_bounds_gets_no_bound_outside_them() {
-    for constraint in ["y <= 2 for all y in [0, x]", "diff(abs(2 - x), x) <= 0"] {
+    for constraint in [
+        "y <= 2 for all y in [0, x]",
+        "diff(abs(2 - x), x) <= 0",
+        "sqrt(-x + 2)^2 <= 5",
+        "diff(log(2 - x), x) <= 5",
+        "real(x + 1j*log(2 - x)) <= 5",
+    ] {
         let result = check(&format!("var x in [0, 1]\nminimize x\n{constraint}"), r#"{"x": 3}"#).json();
         assert!(result["status"] == "infeasible" && result["constraints"][0]["bound"].is_null(), "{result}");
     }

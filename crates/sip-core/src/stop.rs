@@ -14,6 +14,10 @@ pub struct Stop {
 }
 
 impl Stop {
+    /// The time that a summary may take after a limit.
+    #[doc(hidden)]
+    pub const GRACE: Duration = Duration::from_millis(15);
+
     /// Stops `time_limit` from now, or once `interrupt` is set.
     pub fn new(time_limit: Option<Duration>, interrupt: Option<Arc<AtomicBool>>) -> Self {
         Self { deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)), interrupt }

@@ -23,6 +23,8 @@ pub struct Builder {
     pub(crate) exact_effort: Cell<usize>,
     /// Whether some formula holds only within the variables' bounds.
     pub(crate) rests_on_bounds: Cell<bool>,
+    /// Whether some formula has left out a part because that has a value throughout those bounds.
+    pub(crate) omits_parts: Cell<bool>,
     pub(crate) indices: RefCell<Indices>,
     pub(crate) bases: RefCell<Bases>,
     parts: RefCell<Parts>,
@@ -180,9 +182,18 @@ impl Builder {
         let (sense, objective) = objective.ok_or(ModelError::NoObjective)?;
         let (graph, Indices { declared: indices, unions, .. }) =
             (self.graph.into_inner(), self.indices.into_inner());
-        let rests_on_bounds = self.rests_on_bounds.get();
-        let model =
-            Model { graph, variables, indices, unions, sense, objective, constraints, rests_on_bounds };
+        let (rests_on_bounds, omits_parts) = (self.rests_on_bounds.get(), self.omits_parts.get());
+        let model = Model {
+            graph,
+            variables,
+            indices,
+            unions,
+            sense,
+            objective,
+            constraints,
+            rests_on_bounds,
+            omits_parts,
+        };
         passes::check_cases(&model).map(|()| model)
     }
 

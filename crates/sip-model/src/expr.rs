@@ -204,7 +204,10 @@ impl<'b> Expr<'b> {
         match (exponent.as_integer(), exponent.enclosure()) {
             (Some(0), _) => self.builder.constant(1),
             (Some(1), _) => self,
-            (Some(2), _) if let Some(square) = self.as_norm() => square,
+            (Some(2), _) if let Some(square) = self.as_norm() => {
+                self.builder.omits_parts.set(true);
+                square
+            }
             (None, Some(range))
                 if !range.integers().is_empty() && !range.is_point() && !self.is_always_positive() =>
             {

@@ -6,7 +6,7 @@ use sip_interval::Interval;
 use crate::algebra::{Algebra, EFFORT};
 pub(crate) use crate::declared::{Declared, End};
 use crate::exact::Rational;
-use crate::graph::{Binary, Graph, Id};
+use crate::graph::{Binary, Graph, Id, has};
 use crate::relation::Comparison;
 
 /// Which way the objective goes.
@@ -144,6 +144,7 @@ pub struct Model {
     pub(crate) objective: Statement,
     pub(crate) constraints: Vec<Statement>,
     pub(crate) rests_on_bounds: bool,
+    pub(crate) omits_parts: bool,
 }
 
 impl Model {
@@ -177,6 +178,9 @@ impl Model {
             declared.integer &= value.fract() == 0.0;
         }
         model.graph.refresh(|variable| model.variables[variable as usize].outer());
+        // The graph still has the parts that were left out, so it shows if one may now lack a value.
+        let is_newly_risky = |id: Id| model.graph.has(id, has::RISK) && !self.graph.has(id, has::RISK);
+        model.rests_on_bounds |= self.omits_parts && (0..self.graph.len() as Id).any(is_newly_risky);
         model
     }
 

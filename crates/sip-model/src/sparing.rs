@@ -15,6 +15,7 @@ impl Expr<'_> {
     #[must_use]
     pub fn beside(self, other: Self) -> Self {
         let may_lack_value = other.has(has::RISK) && !other.is_constant() && !self.is_identical(other);
+        self.builder.omits_parts.update(|before| before || !may_lack_value && other.has_variable());
         if may_lack_value { self.combine(Binary::Beside, other) } else { self }
     }
 

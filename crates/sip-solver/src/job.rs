@@ -1,6 +1,6 @@
 //! One solve, which may take several runs of the loop: their parts, their limits and their joint history.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use sip_argmin::{LocalOracle, LocalSolver};
 use sip_convex::ConvexSolver;
@@ -13,9 +13,6 @@ use crate::check::examine;
 use crate::specialists::Specialists;
 use crate::summary::Summary;
 use crate::{Options, OracleChoice};
-
-/// The time that a summary may take after a limit.
-const GRACE: Duration = Duration::from_millis(15);
 
 /// What a run starts from.
 #[derive(Clone, Default)]
@@ -248,9 +245,9 @@ impl<'a> Job<'a> {
         let x = &fitted(x, program);
         let mut settings = self.settings();
         if self.stop().is_due() {
-            (settings.time_limit, settings.interrupt) = (Some(GRACE), None);
+            (settings.time_limit, settings.interrupt) = (Some(Stop::GRACE), None);
         }
-        settings.time_limit = settings.time_limit.map(|left| left.max(GRACE));
+        settings.time_limit = settings.time_limit.map(|left| left.max(Stop::GRACE));
         let verdict = examine(program, x, &settings, &self.resources)?;
         self.record.calls.llp += verdict.calls.llp;
         Ok(Summary::new(model, program, x, &verdict.findings))

@@ -1,7 +1,5 @@
 //! What a run reports at its end.
 
-use std::time::Duration;
-
 use super::{End, Run};
 use crate::{Error, Finding, Goal, Guarantee, Outcome, Progress, Status, Stop};
 
@@ -11,8 +9,6 @@ const SUMMARY_EFFORT: u64 = 2000;
 const SUMMARY_PRECISION: f64 = 1e-3;
 /// A proof that has already come this close is left as it is.
 const CLOSE_ENOUGH: f64 = 0.01;
-/// The time that the summary may take after a limit.
-const GRACE: Duration = Duration::from_millis(15);
 
 impl Run<'_> {
     pub(super) fn into_outcome(mut self, end: End, history: Vec<Progress>) -> Result<Outcome, Error> {
@@ -63,7 +59,7 @@ impl Run<'_> {
     /// A proof stops as soon as the sign is settled, which may be far from the worst case.
     fn locate_worst_cases(&mut self, x: &[f64], findings: &mut [Finding]) -> Result<(), Error> {
         if self.stop.is_due() {
-            self.stop = Stop::new(Some(GRACE), None);
+            self.stop = Stop::new(Some(Stop::GRACE), None);
             self.oracles.stop_by(self.stop.clone());
         }
         for (constraint, finding) in findings.iter_mut().enumerate() {
